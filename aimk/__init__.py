@@ -1,0 +1,30 @@
+"""AIMK, the adaptive initialization method for k-means of Yang, Wang, Yao and Lin, computed exactly."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from aimk._estimator import AIMKMeans
+    from aimk._functions import aimk_centers, analyze
+    from aimk._initializer import AIMKInit
+
+__all__ = ["AIMKInit", "AIMKMeans", "aimk_centers", "analyze"]
+
+# Loaded on first use: the functions then start without scikit-learn, and `aimk --help` without numba.
+# Users' pickles name the modules of the two classes, so those cannot move.
+_HOMES = {
+    "AIMKInit": "_initializer",
+    "AIMKMeans": "_estimator",
+    "aimk_centers": "_functions",
+    "analyze": "_functions",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'aimk' has no attribute {name!r}")
+    return getattr(import_module(f"aimk.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,1 @@
+"""Everything AIMK asks about all pairs of rows, answered exactly and in linear memory."""

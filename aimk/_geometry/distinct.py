@@ -1,0 +1,52 @@
+"""Collapses equal rows, so that heavy duplication costs nothing."""
+
+import numpy as np
+
+from aimk._kernels.jit import kernel
+from aimk._kernels.tally import Copies
+from aimk._types import Floats, Ints
+
+
+@kernel
+def _number_rows(X: Floats, bits: Ints, table: Ints) -> tuple[Ints, Ints]:
+    point_of_row, first_rows = np.empty(len(X), np.int64), np.empty(len(X), np.int64)
+    count, last_slot = 0, len(table) - 1
+    for row in range(len(X)):
+        code = 0
+        for feature in range(X.shape[1]):
+            value = bits[row, feature] if X[row, feature] else 0  # -0.0 equals 0.0
+            code = (code ^ value ^ (value >> 32)) * 0x2545F4914F6CDD1D
+            code ^= code >> 29
+        slot = code & last_slot
+        while table[slot] >= 0:
+            other, feature = first_rows[table[slot]], 0
+            while feature < X.shape[1] and X[other, feature] == X[row, feature]:
+                feature += 1
+            if feature == X.shape[1]:
+                break
+            slot = (slot + 1) & last_slot
+        if table[slot] < 0:
+            table[slot], first_rows[count] = count, row
+            count += 1
+        point_of_row[row] = table[slot]
+    return point_of_row, first_rows[:count]
+
+
+def distinct_rows(X: Floats) -> tuple[Ints, Ints]:
+    """Number the distinct rows as they appear. Returns each row's number, and each number's first row."""
+    table = np.full(1 << (2 * len(X)).bit_length(), -1, np.int32)
+    return _number_rows(X, X.view(np.int64), table)
+
+
+@kernel
+def group_copies(point_of_row: Ints, n_points: int) -> Copies:
+    starts = np.zeros(n_points + 1, np.int64)
+    for point in point_of_row:
+        starts[point] += 1
+    for point in range(n_points):
+        starts[point + 1] += starts[point]
+    rows = np.empty(len(point_of_row), np.int64)
+    for row in range(len(point_of_row) - 1, -1, -1):
+        starts[point_of_row[row]] -= 1
+        rows[starts[point_of_row[row]]] = row
+    return Copies(starts, rows)

@@ -1,0 +1,160 @@
+"""Prim's algorithm with the definition's tie rules, over all pairs or over a sparse graph.
+
+`rows[p]` is the row that point `p` stands for. The tree grows from row 0, the lowest row wins a tie, and a
+point changes parent only for a strictly smaller distance. Ties are judged on distances, not on their
+squares: two squares can share a square root.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from aimk._geometry.boruvka import Graph
+from aimk._geometry.distinct import group_copies
+from aimk._kernels.distance import to_panels
+from aimk._kernels.jit import inlined, kernel
+from aimk._kernels.simd import LANES, lanes_below, lowest_bit, panel_squares
+from aimk._kernels.tally import Copies
+from aimk._progress import stage
+from aimk._types import Floats, Ints
+
+_CELLS_PER_CALL = 1 << 28
+
+
+class Growth(NamedTuple):
+    """The points in the order of joining, and for each point its parent and its distance to that."""
+
+    sequence: Ints
+    parents: Ints
+    keys: Floats
+
+
+class _Outside(NamedTuple):
+    """The points not yet in the tree, packed at the front of the panels, and each panel's next point."""
+
+    panels: Floats
+    points: Ints
+    squares: Floats
+    best: Ints
+
+
+def _seedling(rows: Ints) -> Growth:
+    root = rows.argmin()
+    growth = Growth(np.full(len(rows), root), np.full(len(rows), root), np.full(len(rows), np.inf))
+    growth.keys[root] = 0.0
+    return growth
+
+
+@inlined
+def _precedes(first: int, second: int, keys: Floats, rows: Ints) -> bool:
+    return keys[first] < keys[second] or (keys[first] == keys[second] and rows[first] < rows[second])
+
+
+@inlined
+def _remove(outside: _Outside, place: int, last: int, keys: Floats, rows: Ints) -> None:
+    """Fill a place with the last point, and find the best place of both panels anew."""
+    for feature in range(outside.panels.shape[1]):
+        moved = outside.panels[last // LANES, feature, last % LANES]
+        outside.panels[place // LANES, feature, place % LANES] = moved
+    outside.points[place], outside.squares[place] = outside.points[last], outside.squares[last]
+    outside.squares[last] = np.nan
+    for panel in (place // LANES, last // LANES):
+        best = panel * LANES
+        for other in range(best + 1, min(best + LANES, last)):
+            if _precedes(outside.points[other], outside.points[best], keys, rows):
+                best = other
+        outside.best[panel] = best
+
+
+@kernel
+def _grow(points: Floats, rows: Ints, outside: _Outside, growth: Growth, start: int, stop: int) -> None:
+    squares, keys = np.empty(LANES), growth.keys
+    for step in range(start, stop):
+        newest, n_outside = growth.sequence[step - 1], len(points) - step
+        winner = outside.best[0]
+        for panel in range((n_outside + LANES - 1) // LANES):
+            panel_squares(outside.panels, panel, points, newest, squares)
+            hits, best = lanes_below(squares, outside.squares[panel * LANES :]), outside.best[panel]
+            while hits:
+                lane = lowest_bit(hits)
+                hits &= hits - 1
+                place = panel * LANES + lane
+                point, distance = outside.points[place], np.sqrt(squares[lane])
+                outside.squares[place] = squares[lane]
+                if distance < keys[point]:
+                    keys[point], growth.parents[point] = distance, newest
+                    if _precedes(point, outside.points[best], keys, rows):
+                        best = place
+            outside.best[panel] = best
+            if _precedes(outside.points[best], outside.points[winner], keys, rows):
+                winner = best
+        growth.sequence[step] = outside.points[winner]
+        _remove(outside, winner, n_outside - 1, keys, rows)
+
+
+def over_all_pairs(points: Floats, rows: Ints) -> Growth:
+    growth = _seedling(rows)
+    others = np.flatnonzero(np.arange(len(points)) != growth.sequence[0])
+    panels = to_panels(points[others])
+    squares = np.full(len(panels) * LANES, np.nan)
+    squares[: len(others)] = np.inf
+    outside = _Outside(panels, others, squares, np.arange(len(panels)) * LANES)
+    steps = max(1, _CELLS_PER_CALL // points.size)
+    with stage("Tree", len(others)) as advance:
+        for start in range(1, len(points), steps):
+            _grow(points, rows, outside, growth, start, min(start + steps, len(points)))
+            advance(steps)
+    return growth
+
+
+@kernel
+def _grow_along(graph: Graph, incident: Copies, rows: Ints, growth: Growth) -> None:
+    joined, n_edges = np.zeros(len(rows), np.bool_), len(graph.sources)
+    sources, targets, squares = graph
+    starts, ends = incident
+    sequence, parents, keys = growth
+    # Row and point share one integer, which keeps the heap small and orders equal keys by row.
+    nothing = (np.inf, 0)
+    heap, point = [nothing], sequence[0]
+    heap.clear()
+    for step in range(1, len(rows)):
+        joined[point] = True
+        held = nothing  # The best new candidate often wins at once, and then never enters the heap.
+        for at in range(starts[point], starts[point + 1]):
+            edge = ends[at] - n_edges * (ends[at] >= n_edges)
+            other, distance = sources[edge] + targets[edge] - point, np.sqrt(squares[edge])
+            if not joined[other] and distance < keys[other]:
+                keys[other], parents[other] = distance, point
+                entry = (distance, rows[other] << 32 | other)
+                if entry < held:
+                    entry, held = held, entry
+                if entry[0] < np.inf:
+                    heapq.heappush(heap, entry)
+        if held[0] < np.inf:
+            point = heapq.heappushpop(heap, held)[1] & 0xFFFFFFFF
+        while joined[point]:
+            point = heapq.heappop(heap)[1] & 0xFFFFFFFF
+        sequence[step] = point
+
+
+def over_graph(graph: Graph, rows: Ints) -> Growth:
+    growth = _seedling(rows)
+    ends = np.concatenate([graph.sources, graph.targets], dtype=np.int64)
+    _grow_along(graph, group_copies(ends, len(rows)), rows, growth)
+    return growth
+
+
+@kernel
+def edges_of_rows(growth: Growth, copies: Copies) -> tuple[Ints, Floats]:
+    """(parent, child) edges in Prim's order. A point's copies hang on its first row, and follow it."""
+    edges, weights = np.empty((len(copies.rows), 2), np.int64), np.zeros(len(copies.rows))
+    count = 0
+    for point in growth.sequence:
+        parent = copies.rows[copies.starts[growth.parents[point]]]
+        weights[count] = growth.keys[point]
+        for copy in range(copies.starts[point], copies.starts[point + 1]):
+            edges[count, 0], edges[count, 1] = parent, copies.rows[copy]
+            parent = copies.rows[copies.starts[point]]
+            count += 1
+    return edges[1:], weights[1:]

@@ -1,0 +1,154 @@
+"""Searches many dimensions with a matrix product as the filter, and the exact distance as the judge.
+
+With the points centred, |x|² + |y|² - 2x·y differs from the exact square by at most
+(4d + 16)·u·(|x|² + |y|²), u being the unit roundoff: 2d from the three dot products in any order of
+summation, fused or not, 2d + 4 from the exact formula's own rounding, 4 from centring, and the rest from
+the final additions. We allow twice that, plus a little for underflow.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from aimk._kernels.distance import squares_from
+from aimk._kernels.jit import inlined, kernel
+from aimk._kernels.shortlist import Shortlists, insert
+from aimk._kernels.tally import Copies, new_scratch, tally
+from aimk._progress import stage
+from aimk._threads import in_chunks
+from aimk._types import EPS, Floats, Ints
+
+_TILE_CELLS = 1 << 22
+_UNDERFLOW = 1e-290
+_STEP = 16
+
+
+class _Bounds(NamedTuple):
+    """`low[i] + low[j] - 2 x_i·x_j` is at most the exact square, and with `high` at least."""
+
+    points: Floats
+    low: Floats
+    high: Floats
+
+
+@inlined
+def _recheck_below(
+    bounds: _Bounds, query: int, products: Floats, limit: float, components: Ints, found: Ints, out: Floats
+) -> int:
+    """Exact squares to the points of other components that may lie below the limit."""
+    count = 0
+    for point in range(len(products)):
+        at_least = bounds.low[query] + bounds.low[point] - 2 * products[point]
+        if at_least < limit and components[point] != components[query]:
+            found[count] = point
+            count += 1
+    squares_from(bounds.points, query, found, count, out)
+    return count
+
+
+@kernel
+def _shortlist(
+    bounds: _Bounds, components: Ints, lists: Shortlists, tile: Floats, queries: Ints, slots: Ints
+) -> None:
+    found, squares = np.empty(tile.shape[1], np.int64), np.empty(tile.shape[1])
+    for at, query in enumerate(queries):
+        slot, limit = slots[at], np.inf
+        lists.squares[slot] = np.inf
+        for point in range(tile.shape[1]):  # A first list, of upper bounds, says how far to recheck.
+            at_most = bounds.high[query] + bounds.high[point] - 2 * tile[at, point]
+            if at_most < limit and components[point] != components[query]:
+                insert(lists.points, lists.squares, slot, point, at_most)
+                limit = lists.squares[slot, -1]
+        lists.squares[slot] = np.inf
+        for place in range(_recheck_below(bounds, query, tile[at], limit, components, found, squares)):
+            insert(lists.points, lists.squares, slot, found[place], squares[place])
+        lists.floors[slot] = min(limit, lists.squares[slot, -1])
+
+
+@kernel
+def _neighbours(
+    bounds: _Bounds, limit: float, copies: Copies, tile: Floats, queries: Ints, counts: Ints, totals: Floats
+) -> None:
+    scratch, singletons = new_scratch(len(copies.rows)), np.arange(tile.shape[1])
+    found, squares = scratch.found, scratch.squares
+    for at, query in enumerate(queries):
+        n_found = 0
+        for place in range(_recheck_below(bounds, query, tile[at], limit, singletons, found, squares)):
+            if squares[place] < limit:
+                found[n_found], squares[n_found] = found[place], squares[place]
+                n_found += 1
+        counts[query], totals[query] = tally(query, n_found, copies, scratch)
+
+
+@kernel
+def _largest_square(bounds: _Bounds, tile: Floats, queries: Ints, largest: float) -> float:
+    found, squares = np.empty(tile.shape[1], np.int64), np.empty(tile.shape[1])
+    for at, query in enumerate(queries):
+        count = 0
+        for point in range(tile.shape[1]):
+            if bounds.high[query] + bounds.high[point] - 2 * tile[at, point] > largest:
+                found[count] = point
+                count += 1
+        squares_from(bounds.points, query, found, count, squares)
+        for place in range(count):
+            largest = max(largest, squares[place])
+    return largest
+
+
+class ProductSearch:
+    """The `Search` for many features. It ignores caps: the product costs the same without them."""
+
+    def __init__(self, points: Floats) -> None:
+        self.points = points
+        self.order: Ints = np.arange(len(points))
+        self._centred = points - points.mean(axis=0)
+        norms = np.einsum("ij,ij->i", self._centred, self._centred)
+        slack = norms * ((4 * points.shape[1] + 16) * EPS) + _UNDERFLOW
+        self._bounds = _Bounds(points, norms - slack, norms + slack)
+        # If one tile holds all products, it serves every pass.
+        self._only_tile = self._centred @ self._centred.T if len(points) ** 2 <= _TILE_CELLS else None
+
+    def _tile(self, queries: Ints) -> Floats:
+        if self._only_tile is None:
+            return self._centred[queries] @ self._centred.T
+        return self._only_tile[queries]
+
+    def _over_tiles(self, queries: Ints, work: Callable[[Floats, slice], None], name: str) -> None:
+        """Call `work(products, part)` with the dot products of `queries[part]` and all points."""
+        height = max(4 * _STEP, _TILE_CELLS // len(self.points))
+
+        def run_tile(first: int) -> int:
+            tile = self._tile(queries[first : first + height])
+            in_chunks(lambda a, b: work(tile[a:b], slice(first + a, first + b)), len(tile), _STEP)
+            return len(tile)
+
+        with stage(name, len(queries)) as advance:
+            for first in range(0, len(queries), height):
+                advance(run_tile(first))
+
+    def shortlist(
+        self, queries: Ints, components: Ints, caps: Floats | None, lists: Shortlists, slots: Ints
+    ) -> None:
+        def work(tile: Floats, part: slice) -> None:
+            _shortlist(self._bounds, components, lists, tile, queries[part], slots[part])
+
+        self._over_tiles(queries, work, "Tree")
+
+    def neighbours(self, limit: float, copies: Copies) -> tuple[Ints, Floats]:
+        counts, totals = np.empty(len(self.points), np.int64), np.empty(len(self.points))
+
+        def work(tile: Floats, part: slice) -> None:
+            _neighbours(self._bounds, limit, copies, tile, self.order[part], counts, totals)
+
+        self._over_tiles(self.order, work, "Density")
+        return counts, totals
+
+    def largest_square(self, queries: Ints, known: float) -> float:
+        found = [known]
+
+        def work(tile: Floats, part: slice) -> None:
+            found.append(_largest_square(self._bounds, tile, queries[part], found[-1]))
+
+        self._over_tiles(queries, work, "Diameter")
+        return max(found)

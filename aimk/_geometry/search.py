@@ -1,0 +1,31 @@
+"""What the spanning tree and the density need from a neighbour search."""
+
+from typing import Protocol
+
+from aimk._kernels.shortlist import Shortlists
+from aimk._kernels.tally import Copies
+from aimk._types import Floats, Ints
+
+
+class Search(Protocol):
+    """Exact queries over distinct points, which a search renumbers as suits it."""
+
+    points: Floats
+    order: Ints
+    """`points[i]` is point `order[i]` of the input."""
+
+    def shortlist(
+        self, queries: Ints, components: Ints, caps: Floats | None, lists: Shortlists, slots: Ints
+    ) -> None:
+        """Refill list `slots[i]` with the points nearest to `queries[i]` outside its component.
+
+        `queries` is ascending. A component has no use for squares of `caps[component]` or more, and the
+        search may lower a cap to the tie limit of an edge that it finds. Without caps, the search chooses
+        how far to look.
+        """
+
+    def neighbours(self, limit: float, copies: Copies) -> tuple[Ints, Floats]:
+        """For each point, the other rows at a square below `limit`: their count and summed distance."""
+
+    def largest_square(self, queries: Ints, known: float) -> float:
+        """The largest square from one of `queries` to any point, or `known` if that is larger."""

@@ -1,0 +1,56 @@
+"""AIMK as the `init` of scikit-learn's k-means estimators."""
+
+import hashlib
+from typing import Any
+
+from sklearn.base import BaseEstimator
+
+from aimk._functions import aimk_centers
+from aimk._sampling import SampleSize, Seed
+from aimk._start import Lambda
+from aimk._types import Floats
+from aimk._validation import checked_array
+
+
+class AIMKInit(BaseEstimator):
+    """A callable `init` for `KMeans`, `MiniBatchKMeans` and `BisectingKMeans`.
+
+    scikit-learn calls it once per restart; the last answer is remembered, so the tree is built once. It
+    passes dense data with the mean subtracted. That rounds the distances anew, so on data with tied distances
+    the rows can differ from those of `aimk_centers(X, k)`.
+
+    Parameters
+    ----------
+    lam, threshold, sample_size, random_state
+        As in `aimk_centers`, and open to grid search as `init__lam` and so on. The random state that
+        scikit-learn passes is ignored.
+
+    Examples
+    --------
+    >>> from sklearn.cluster import KMeans
+    >>> from aimk import AIMKInit
+    >>> KMeans(2, init=AIMKInit(lam=1), n_init=1).fit_predict([[0], [1], [10], [12]]).tolist()
+    [0, 0, 1, 1]
+    """
+
+    def __init__(
+        self,
+        lam: Lambda = "auto",
+        threshold: str = "max",
+        sample_size: SampleSize = None,
+        random_state: Seed = 0,
+    ) -> None:
+        self.lam = lam
+        self.threshold = threshold
+        self.sample_size = sample_size
+        self.random_state = random_state
+
+    def __call__(self, X: Any, n_clusters: int, random_state: Any = None) -> Floats:
+        X, settings = checked_array(X), self.get_params()
+        question = (hashlib.sha256(X).digest(), X.shape, n_clusters, settings)
+        draws_afresh = self.sample_size is not None and not hasattr(self.random_state, "__index__")
+        asked, rows = getattr(self, "_remembered", (None, []))
+        if asked != question or draws_afresh:
+            rows = aimk_centers(X, n_clusters, **settings)[1]
+            self._remembered = (question, rows)
+        return X[rows]

@@ -1,0 +1,87 @@
+"""The distance of the definition: squared differences summed in feature order, as SciPy's `pdist` does."""
+
+import numpy as np
+
+from aimk._kernels.jit import inlined, kernel
+from aimk._kernels.simd import LANES, panel_squares
+from aimk._types import Floats, Ints
+
+_CACHE_LINE = 64
+
+
+@inlined
+def square(first: Floats, i: int, second: Floats, j: int) -> float:
+    total = 0.0
+    for feature in range(first.shape[1]):
+        step = first[i, feature] - second[j, feature]
+        total += step * step
+    return total
+
+
+@inlined
+def squares_from(points: Floats, row: int, others: Ints, count: int, out: Floats) -> None:
+    """Squared distances to `others[:count]`, four at a time to hide the latency of each running sum."""
+    last = count - 1
+    for at in range(0, count, 4):
+        second, third, fourth = min(at + 1, last), min(at + 2, last), min(at + 3, last)
+        a, b, c, d = points[others[at]], points[others[second]], points[others[third]], points[others[fourth]]
+        sum_a = sum_b = sum_c = sum_d = 0.0
+        for feature in range(points.shape[1]):
+            value = points[row, feature]
+            sum_a += (a[feature] - value) * (a[feature] - value)
+            sum_b += (b[feature] - value) * (b[feature] - value)
+            sum_c += (c[feature] - value) * (c[feature] - value)
+            sum_d += (d[feature] - value) * (d[feature] - value)
+        out[at], out[second], out[third], out[fourth] = sum_a, sum_b, sum_c, sum_d
+
+
+@inlined
+def fill_panel(panels: Floats, panel: int, points: Floats, rows: Ints) -> None:
+    """Transpose up to 32 rows into a panel. Spare lanes get NaN, which no comparison selects."""
+    for feature in range(points.shape[1]):
+        for lane in range(len(rows)):
+            panels[panel, feature, lane] = points[rows[lane], feature]
+        for lane in range(len(rows), LANES):
+            panels[panel, feature, lane] = np.nan
+
+
+@kernel
+def _fill_panels(panels: Floats, points: Floats, starts: Ints) -> None:
+    rows = np.arange(len(points))
+    for panel in range(len(panels)):
+        fill_panel(panels, panel, points, rows[starts[panel] : starts[panel + 1]])
+
+
+def to_panels(points: Floats, starts: Ints | None = None) -> Floats:
+    """Panels of consecutive rows: full ones, or one for each range `starts[i]:starts[i + 1]`."""
+    if starts is None:
+        starts = np.append(np.arange(0, len(points), LANES), len(points))
+    size = (len(starts) - 1) * points.shape[1] * LANES
+    buffer = np.empty(size + _CACHE_LINE // 8)
+    offset = -buffer.ctypes.data % _CACHE_LINE // 8
+    panels = buffer[offset : offset + size].reshape(-1, points.shape[1], LANES)
+    _fill_panels(panels, points, starts)
+    return panels
+
+
+@kernel
+def _fill_squares(panels: Floats, points: Floats, out: Floats) -> None:
+    for panel in range(len(panels)):
+        for row in range(len(points)):
+            panel_squares(panels, panel, points, row, out[row, panel * LANES :])
+
+
+def squares_to_panels(points: Floats, panels: Floats, n_rows: int) -> Floats:
+    """Squared distances from each of `points` to the `n_rows` rows held in full panels."""
+    out = np.empty((len(points), len(panels) * LANES))
+    _fill_squares(panels, points, out)
+    return out[:, :n_rows]
+
+
+@kernel
+def squares_to_own(X: Floats, centers: Floats, labels: Ints) -> Floats:
+    """The squared distance from each row to the centre that its label names."""
+    out = np.empty(len(X))
+    for row in range(len(X)):
+        out[row] = square(X, row, centers, labels[row])
+    return out

@@ -1,0 +1,32 @@
+"""The one way in which this project compiles a function."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED_CODE = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()[:8]
+
+
+def kernel(function: Function) -> Function:
+    """Compile without fastmath, release the GIL, and cache on disk where a folder is writable."""
+    # Numba notices edits to a kernel's own file only. Its cache files are named after the function,
+    # so this suffix retires them when the shared building blocks change.
+    function.__qualname__ += f"_{_SHARED_CODE}"
+    try:
+        compiled = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+    except RuntimeError:
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small, allocation-free helper of kernels into each of its callers."""
+    # Without reference counting: threads would fight over the counters of the arrays that they share.
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))

@@ -1,0 +1,170 @@
+"""Exact squared distances, 32 at a time.
+
+A *panel* holds 32 rows transposed, shape (n_features, 32), one row per *lane*. Each lane adds its squared
+differences in feature order with no fused arithmetic, so it holds the very bits of the scalar formula.
+The operations are written as LLVM vectors, which LLVM lowers to whatever the processor has; numba's
+loop vectoriser would keep the sums in memory instead of registers.
+
+All arrays must be C-contiguous float64. Nothing here checks bounds.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+LANES = 32
+SHORT = 8
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
+
+
+class _Emitter:
+    """Emits vector code over the arguments of one intrinsic call, which it knows by position."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        self.context, self.builder, self.types, self.arguments = context, builder, signature.args, arguments
+
+    def _array(self, position: int) -> Any:
+        return self.context.make_array(self.types[position])(
+            self.context, self.builder, self.arguments[position]
+        )
+
+    def pointer(self, position: int, *indices: Any) -> Any:
+        """The address of `array[indices]`, with zeros for the trailing indices."""
+        kind = self.types[position]
+        padded = [*indices] + [cgutils.intp_t(0)] * (kind.ndim - len(indices))
+        return cgutils.get_item_pointer(self.context, self.builder, kind, self._array(position), padded)
+
+    def load(self, position: int, *indices: Any) -> Any:
+        address = self.builder.bitcast(self.pointer(position, *indices), _VECTOR.as_pointer())
+        return self.builder.load(address, align=8)
+
+    def store(self, value: Any, position: int) -> None:
+        self.builder.store(value, self.builder.bitcast(self.pointer(position), _VECTOR.as_pointer()), align=8)
+
+    def shuffle(self, first: Any, second: Any, picks: list[int]) -> Any:
+        mask = ir.Constant(ir.VectorType(cgutils.int32_t, len(picks)), picks)
+        return self.builder.shuffle_vector(first, second, mask)
+
+    def spread(self, scalar: Any, width: int = LANES) -> Any:
+        blank = ir.Constant(ir.VectorType(scalar.type, width), None)
+        return self.shuffle(self.builder.insert_element(blank, scalar, cgutils.int32_t(0)), blank, [0] * width)
+
+    def spread_item(self, position: int, *indices: Any) -> Any:
+        return self.spread(self.builder.load(self.pointer(position, *indices)))
+
+    def larger(self, first: Any, second: Any) -> Any:
+        return self.builder.select(self.builder.fcmp_ordered(">", first, second), first, second)
+
+    def sum_squares(self, difference: Callable[[Any], Any], out: int) -> None:
+        """Store the sum of `difference(feature)²` over the features of the panels in argument 0."""
+        builder = self.builder
+        total = cgutils.alloca_once(builder, _VECTOR)
+        builder.store(_ZERO, total)
+        with cgutils.for_range(builder, builder.extract_value(self._array(0).shape, 1)) as loop:
+            step = difference(loop.index)
+            builder.store(builder.fadd(builder.load(total), builder.fmul(step, step)), total)
+        self.store(builder.load(total), out)
+
+    def bits(self, operator: str, first: Any, second: Any) -> Any:
+        flags = self.builder.fcmp_ordered(operator, first, second)
+        return self.builder.zext(self.builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+
+
+def _generator(emit: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return emit(_Emitter(context, builder, signature, arguments), *arguments)
+
+    return generate
+
+
+@intrinsic
+def panel_squares(_: Any, panels: Any, panel: Any, points: Any, row: Any, out: Any) -> Any:
+    """out[lane] = the squared distance from that lane of `panels[panel]` to `points[row]`."""
+
+    def emit(code: _Emitter, _panels: Any, panel: Any, _points: Any, row: Any, _out: Any) -> None:
+        def difference(feature: Any) -> Any:
+            return code.builder.fsub(code.load(0, panel, feature), code.spread_item(2, row, feature))
+
+        code.sum_squares(difference, out=4)
+
+    return types.void(panels, types.intp, points, types.intp, out), _generator(emit)
+
+
+def _box_intrinsic(farthest: bool) -> Any:
+    # Rounding is monotone, so these bound the computed distances themselves and need no margin.
+    def define(_: Any, panels: Any, lows: Any, highs: Any, box: Any, out: Any) -> Any:
+        def emit(code: _Emitter, _panels: Any, _lows: Any, _highs: Any, box: Any, _out: Any) -> None:
+            def difference(feature: Any) -> Any:
+                value, subtract = code.load(0, cgutils.intp_t(0), feature), code.builder.fsub
+                low, high = code.spread_item(1, box, feature), code.spread_item(2, box, feature)
+                if farthest:
+                    return code.larger(subtract(value, low), subtract(high, value))
+                return code.larger(code.larger(subtract(low, value), subtract(value, high)), _ZERO)
+
+            code.sum_squares(difference, out=4)
+
+        return types.void(panels, lows, highs, types.intp, out), _generator(emit)
+
+    return intrinsic(define)
+
+
+# (panels, lows, highs, box, out): squared distances from `panels[0]` to the box's nearest or farthest point.
+box_nearest = _box_intrinsic(farthest=False)
+box_farthest = _box_intrinsic(farthest=True)
+
+
+def _comparison_intrinsic(operator: str) -> Any:
+    def define(_: Any, values: Any, bound: Any) -> Any:
+        per_lane = isinstance(bound, types.Array)
+
+        def emit(code: _Emitter, _values: Any, bound: Any) -> Any:
+            return code.bits(operator, code.load(0), code.load(1) if per_lane else code.spread(bound))
+
+        return types.int64(values, bound if per_lane else types.float64), _generator(emit)
+
+    return intrinsic(define)
+
+
+# (values, bound): one bit per lane. The bound is a number or one per lane; a NaN lane is never set.
+lanes_below = _comparison_intrinsic("<")
+lanes_above = _comparison_intrinsic(">")
+
+
+@intrinsic
+def insert_short(_: Any, items: Any, keys: Any, row: Any, item: Any, key: Any) -> Any:
+    """Insert a key and its int32 item into a sorted row of eight, without a branch. The last drops out."""
+
+    def emit(code: _Emitter, _items: Any, _keys: Any, row: Any, item: Any, key: Any) -> None:
+        builder, shift = code.builder, [SHORT, *range(SHORT - 1)]
+        new = [code.spread(item, SHORT), code.spread(key, SHORT)]
+        addresses = [builder.bitcast(code.pointer(at, row), new[at].type.as_pointer()) for at in (0, 1)]
+        old = [builder.load(address, align=4) for address in addresses]
+        shifted = [code.shuffle(old[at], new[at], shift) for at in (0, 1)]
+        displaced = builder.fcmp_ordered(">", old[1], new[1])
+        behind = builder.fcmp_ordered(">", shifted[1], new[1])
+        for at in (0, 1):
+            incoming = builder.select(behind, shifted[at], new[at])
+            builder.store(builder.select(displaced, incoming, old[at]), addresses[at], align=4)
+
+    return types.void(items, keys, types.intp, types.int32, types.float64), _generator(emit)
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The position of the lowest set bit."""
+
+    def emit(code: _Emitter, bits: Any) -> Any:
+        return code.builder.cttz(bits, cgutils.true_bit)
+
+    return types.int64(types.int64), _generator(emit)
+
+
+@intrinsic
+def bit_count(_: Any, bits: Any) -> Any:
+    return types.int64(types.int64), _generator(lambda code, bits: code.builder.ctpop(bits))

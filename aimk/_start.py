@@ -1,0 +1,43 @@
+"""From a validated array to AIMK's starting rows, and to k-means from them."""
+
+from typing import Literal, NamedTuple
+
+from aimk._analysis import analysis_of
+from aimk._geometry.space import Space
+from aimk._kmeans import Clustering, lloyd
+from aimk._progress import stage
+from aimk._sampling import SampleSize, Seed, sample_rows
+from aimk._seeds import choose_seeds
+from aimk._types import Floats, Ints
+from aimk._validation import check_lam, check_n_clusters, check_sample_size, check_threshold
+
+Lambda = float | Literal["auto"]
+
+
+class Start(NamedTuple):
+    lam: float
+    rows: Ints
+
+
+def candidate_starts(
+    X: Floats, n_clusters: int, lam: Lambda, threshold: str, sample_size: SampleSize, seed: Seed
+) -> list[Start]:
+    """The start for this λ, or for "auto" those of 0 and 1, from one tree."""
+    check_n_clusters(n_clusters, len(X))
+    check_lam(lam)
+    check_threshold(threshold)
+    check_sample_size(sample_size, n_clusters)
+    sample = sample_rows(X.shape, n_clusters, sample_size, seed)
+    space = Space(X if sample is None else X[sample])
+    density = analysis_of(space, threshold).density
+    starts = []
+    for value in (0.0, 1.0) if lam == "auto" else (float(lam),):
+        rows = choose_seeds(space, density, n_clusters, value)
+        starts.append(Start(value, rows if sample is None else sample[rows]))
+    return starts
+
+
+def best_run(X: Floats, starts: list[Start]) -> tuple[Start, Clustering]:
+    """The start from which k-means ends at the lowest SSE, the first among equals, and that result."""
+    with stage("K-means", None):
+        return min(((start, lloyd(X, X[start.rows])) for start in starts), key=lambda run: run[1].sse)

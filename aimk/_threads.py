@@ -1,0 +1,69 @@
+"""Runs a kernel over a range, in short chunks on plain threads.
+
+Numba's own thread pools abort either after a fork or when two callers meet. Threads that live for one call
+do neither, and Python gets to see Ctrl-C between chunks.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+from aimk._progress import stage
+
+_SHORT_CHUNK_SECONDS, _LONG_CHUNK_SECONDS = 0.005, 0.2
+
+
+@cache
+def _usable_cores() -> int:
+    from joblib import cpu_count  # Unlike `os`, it knows a container's quota.
+
+    return cpu_count()
+
+
+def thread_count() -> int:
+    """`OMP_NUM_THREADS`, as for scikit-learn and BLAS, or else every usable core."""
+    setting = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return int(setting) if setting.isdecimal() and int(setting) > 0 else _usable_cores()
+
+
+def in_chunks(work: Callable[[int, int], object], total: int, step: int, name: str = "") -> None:
+    """Call `work(start, stop)` on pieces that cover `range(total)`, of at least `step` items each."""
+    if total <= step:
+        work(0, total)
+        return
+    n_threads = min(thread_count(), -(-total // step))
+    lock, position = threading.Lock(), 0
+
+    def claim(size: int) -> tuple[int, int]:
+        nonlocal position
+        with lock:
+            start = position
+            fair_share = (total - start) // (2 * n_threads * step) * step
+            position = min(total, start + max(step, min(size, fair_share)))
+            return start, position
+
+    def drain(advance: Callable[[int], None]) -> None:
+        nonlocal position
+        size = step
+        try:
+            while (piece := claim(size))[0] < total:
+                began = time.perf_counter()
+                work(*piece)
+                seconds = time.perf_counter() - began
+                advance(piece[1] - piece[0])
+                if seconds < _SHORT_CHUNK_SECONDS:
+                    size = min(2 * size, total)
+                elif seconds > _LONG_CHUNK_SECONDS:
+                    size = max(step, size // 4)
+        finally:
+            with lock:  # After an error or Ctrl-C, the other threads find nothing left.
+                position = total
+
+    with stage(name, total) as advance, ThreadPoolExecutor(n_threads) as pool:
+        helpers = [pool.submit(drain, advance) for _ in range(n_threads - 1)]
+        drain(advance)
+        for helper in helpers:
+            helper.result()
