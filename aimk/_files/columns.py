@@ -1,0 +1,115 @@
+"""Decides which columns of a sheet are features, and what becomes of rows with gaps."""
+
+import re
+
+import numpy as np
+
+from aimk._files.model import Data, InputError, Options, Sheet
+from aimk._files.numbers import is_missing
+from aimk._types import Floats, Ints, Mask
+
+MISSING_RULES = ("error", "drop", "mean")
+_ID_NAME = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|idx|row|unnamed: 0|#)|.*[a-z](ID|Id)")
+_SHORTEST_COUNTER = 8
+
+
+def title_of(sheet: Sheet, column: int) -> str:
+    return sheet.names[column] or f"column {column + 1}"
+
+
+def _find(sheet: Sheet, wanted: str) -> int:
+    titles = [title_of(sheet, column) for column in range(len(sheet.names))]
+    for form in (str, str.casefold):
+        matches = [column for column, title in enumerate(titles) if form(title) == form(wanted.strip())]
+        if len(matches) > 1:
+            raise InputError(f"{len(matches)} columns are named {wanted!r}. Give its number from 1 instead.")
+        if matches:
+            return matches[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(titles):
+        return int(wanted) - 1
+    raise InputError(f"there is no column {wanted!r}. The columns are: {', '.join(titles[:30])}.")
+
+
+def _gaps(sheet: Sheet, column: int) -> Mask:
+    gaps = np.isnan(sheet.values[:, column])
+    if sheet.rows is not None:
+        gaps[gaps] = [is_missing(sheet.rows[row][column]) for row in np.flatnonzero(gaps)]
+    return gaps
+
+
+def _place(sheet: Sheet, row: int, column: int) -> str:
+    name = f" ({sheet.names[column]!r})" if sheet.names[column] else ""
+    return f"row {sheet.lines[row]}, column {column + 1}{name}"
+
+
+def _is_id(sheet: Sheet, column: int) -> bool:
+    values = sheet.values[:, column]
+    is_pandas_index = column == 0 and not sheet.names[0] and any(sheet.names)
+    counts_rows = (len(values) >= _SHORTEST_COUNTER or is_pandas_index) and (np.diff(values) == 1).all()
+    return bool(_ID_NAME.fullmatch(sheet.names[column]) or counts_rows)
+
+
+def _feature_columns(sheet: Sheet, candidates: list[int], kept: set[int]) -> list[int]:
+    """The numeric columns that are no ids. Stray text among numbers is an error, not a text column."""
+    numeric = []
+    for column in candidates:
+        unread, gaps = np.isnan(sheet.values[:, column]), _gaps(sheet, column)
+        if np.count_nonzero(~unread) >= max(1, np.count_nonzero(unread & ~gaps)) or column in kept:
+            numeric.append(column)
+        elif sheet.names[column] or not gaps.all():
+            sheet.notes.append(f"Left out {title_of(sheet, column)!r}: {'empty' if gaps.all() else 'text'}.")
+    ids = [c for c in numeric if c not in kept and len(numeric) > 1 and sheet.rows and _is_id(sheet, c)]
+    if len(ids) == len(numeric):
+        ids = ids[:1]
+    sheet.notes += [f"Left out {title_of(sheet, c)!r}: it looks like an id; --keep uses it." for c in ids]
+    features = [column for column in numeric if column not in ids]
+    for column in features:
+        for row in np.flatnonzero(np.isnan(sheet.values[:, column]) & ~_gaps(sheet, column))[:1]:
+            assert sheet.rows is not None
+            raise InputError(
+                f"{_place(sheet, row, column)}: {sheet.rows[row][column][:40]!r} is not a finite number. "
+                "Correct it, or leave the column out with --ignore. If the row is a header, pass --header."
+            )
+    if not features:
+        raise InputError("no column of numbers is left to cluster.")
+    return features
+
+
+def _classes(sheet: Sheet, column: int, used: Mask) -> Ints:
+    values = sheet.values[used, column]
+    if sheet.rows is not None and np.isnan(values).any():
+        values = np.array([sheet.rows[row][column].strip() for row in np.flatnonzero(used)])
+    return np.unique(values, return_inverse=True)[1]
+
+
+def _fill_gaps(sheet: Sheet, features: list[int], rule: str) -> tuple[Floats, Mask]:
+    X = sheet.values.take(features, axis=1)
+    gaps, used = np.isnan(X), np.ones(len(X), bool)
+    if not gaps.any():
+        return X, used
+    if rule == "error":
+        row, column = np.argwhere(gaps)[0]
+        raise InputError(
+            f"{_place(sheet, row, features[column])} has no value. Pass --missing drop to leave such rows "
+            "out, or --missing mean to fill them."
+        )
+    if rule == "mean":
+        sheet.notes.append(f"Filled {gaps.sum():,} empty cells with their column's mean.")
+        return np.where(gaps, np.nanmean(X, axis=0), X), used
+    used = ~gaps.any(axis=1)
+    if not used.any():
+        raise InputError("every row has an empty cell. Try --missing mean, or --ignore a column.")
+    sheet.notes.append(f"Dropped {np.count_nonzero(~used):,} rows with empty cells.")
+    return X[used], used
+
+
+def select(sheet: Sheet, options: Options) -> Data:
+    if options.missing not in MISSING_RULES:
+        raise InputError(f"missing must be one of {', '.join(MISSING_RULES)}, not {options.missing!r}.")
+    labels = [_find(sheet, name) for name in (options.label, sheet.label) if name is not None]
+    aside = {*labels, *(_find(sheet, name) for name in options.ignore)}
+    candidates = [column for column in range(len(sheet.names)) if column not in aside]
+    features = _feature_columns(sheet, candidates, {_find(sheet, name) for name in options.keep})
+    X, used = _fill_gaps(sheet, features, options.missing)
+    classes = _classes(sheet, labels[0], used) if labels else None
+    return Data(X, [title_of(sheet, column) for column in features], classes, used, sheet)

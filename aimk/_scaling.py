@@ -1,0 +1,14 @@
+"""Feature scaling."""
+
+import numpy as np
+
+from aimk._types import Floats
+
+
+def z_scores(X: Floats) -> Floats:
+    """Zero mean and unit sample deviation for each feature; constant ones become zero."""
+    varies = X.max(axis=0) > X.min(axis=0)
+    if not varies.any():
+        return np.zeros_like(X)
+    deviations = X.std(axis=0, ddof=1)
+    return (X - X.mean(axis=0)) / np.where(varies & (deviations > 0), deviations, np.inf)
