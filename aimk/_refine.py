@@ -35,7 +35,9 @@ def _split_worst(X: Floats, best: Clustering, errors: Floats, count: int) -> Flo
     return np.vstack([centers, centers[worst] + 2 * steps])
 
 
-def _add_costly_rows(X: Floats, panels: Floats, best: Clustering, errors: Floats, count: int, turn: int) -> Floats:
+def _add_costly_rows(
+    X: Floats, panels: Floats, best: Clustering, errors: Floats, count: int, turn: int
+) -> Floats:
     """Greedy k-means++, with evenly spread quantiles of the error in the place of random draws."""
     rows: list[int] = []
     for _ in range(count):
@@ -80,7 +82,9 @@ def _search(X: Floats, start: Clustering) -> Clustering:
                 break
             errors = squares_to_own(X, best.centers, best.labels)
             if attempt % 2:
-                count = widest if failures < _PATIENCE // 2 else min(n_clusters, len(X) - n_clusters, 3 * widest)
+                count = (
+                    widest if failures < _PATIENCE // 2 else min(n_clusters, len(X) - n_clusters, 3 * widest)
+                )
                 centers = _add_costly_rows(X, panels, best, errors, count, attempt * widest)
             else:
                 centers = _split_worst(X, best, errors, max(1, widest - failures // 2 * (widest + 3) // 4))

@@ -19,10 +19,16 @@ class Start(NamedTuple):
     rows: Ints
 
 
+def starts_in(space: Space, density: Floats, n_clusters: int, lam: Lambda) -> list[Start]:
+    """The start for this λ, or for "auto" those of 0 and 1."""
+    values = (0.0, 1.0) if lam == "auto" else (float(lam),)
+    return [Start(value, choose_seeds(space, density, n_clusters, value)) for value in values]
+
+
 def candidate_starts(
     X: Floats, n_clusters: int, lam: Lambda, threshold: str, sample_size: SampleSize, seed: Seed
 ) -> list[Start]:
-    """The start for this λ, or for "auto" those of 0 and 1, from one tree."""
+    """Check the settings, draw the sample if there is one, and find the starts in it."""
     check_n_clusters(n_clusters, len(X))
     check_lam(lam)
     check_threshold(threshold)
@@ -30,11 +36,8 @@ def candidate_starts(
     sample = sample_rows(X.shape, n_clusters, sample_size, seed)
     space = Space(X if sample is None else X[sample])
     density = analysis_of(space, threshold).density
-    starts = []
-    for value in (0.0, 1.0) if lam == "auto" else (float(lam),):
-        rows = choose_seeds(space, density, n_clusters, value)
-        starts.append(Start(value, rows if sample is None else sample[rows]))
-    return starts
+    starts = starts_in(space, density, n_clusters, lam)
+    return starts if sample is None else [Start(start.lam, sample[start.rows]) for start in starts]
 
 
 def best_run(X: Floats, starts: list[Start]) -> tuple[Start, Clustering]:

@@ -62,7 +62,9 @@ def cluster(options: Namespace) -> None:
     X = checked_array(data.X)
     X = z_scores(X) if options.scale else X
     _warn_of_dominance(X, data.features)
-    model = AIMKMeans(options.k, options.lam, options.refine, options.sample_size, verbose=sys.stderr.isatty())
+    model = AIMKMeans(
+        options.k, options.lam, options.refine, options.sample_size, verbose=sys.stderr.isatty()
+    )
     with warnings.catch_warnings(record=True) as caught:
         model.fit(X)
     for warning in caught:

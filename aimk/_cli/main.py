@@ -31,13 +31,17 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="aimk", description="K-means that gives the same result every time.")
+    parser = argparse.ArgumentParser(
+        prog="aimk", description="K-means that gives the same result every time."
+    )
     parser.add_argument("--version", action="version", version=f"aimk {version('aimk')}")
     command = parser.add_subparsers(dest="command", required=True).add_parser(
         "cluster", help="cluster the rows of a file", description="Cluster the rows of a file."
     )
     add = command.add_argument
-    add("file", type=Path, metavar="FILE", help="CSV, TSV, xlsx, npy or LIBSVM; plain, gzip, bzip2, xz or zip")
+    add(
+        "file", type=Path, metavar="FILE", help="CSV, TSV, xlsx, npy or LIBSVM; plain, gzip, bzip2, xz or zip"
+    )
     add("-k", type=int, required=True, help="the number of clusters")
     add("--out", type=Path, metavar="FILE", help="write the rows with a `cluster` column (.csv, .tsv, .xlsx)")
     add("--plot", type=Path, metavar="FILE", nargs="?", const=Path("clusters.png"), help=".png, .pdf or .svg")

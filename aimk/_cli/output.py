@@ -21,7 +21,9 @@ def check_targets(source: Path, out: Path | None, plot: Path | None) -> None:
         if target is None:
             continue
         if target.suffix.lower() not in suffixes:
-            raise InputError(f"{flag} must end in one of {' '.join(suffixes).strip()}, not {target.suffix!r}.")
+            raise InputError(
+                f"{flag} must end in one of {' '.join(suffixes).strip()}, not {target.suffix!r}."
+            )
         if target.exists() and not target.is_file():
             raise InputError(f"{flag} {target} is not a regular file. Give a file name.")
         if target.exists() and source.exists() and target.samefile(source):

@@ -59,7 +59,9 @@ def _find_header(rows: list[Row], options: Options) -> tuple[Row | None, int]:
         return None, start
     if wide:
         named = [row for row in wide if options.label in _filled(row)]
-        return min(named or wide, key=lambda row: (abs(len(_filled(row)) - width), width < 3 and -row.line)), start
+        return min(
+            named or wide, key=lambda row: (abs(len(_filled(row)) - width), width < 3 and -row.line)
+        ), start
     is_header = options.header or _is_numbered_header(rows[start], numeric, sample)
     return (rows[start], start + 1) if is_header else (None, start)
 

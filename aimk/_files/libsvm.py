@@ -47,7 +47,9 @@ def read_libsvm(text: str, width: int | None = None, base: int | None = None) ->
         if low < base or high >= base + width:
             raise InputError(f"line {number}: an index lies outside {base} to {base + width - 1}.")
     if len(parsed) * width > MOST_CELLS:
-        raise InputError(f"{len(parsed):,} rows x {width:,} features is past the limit of {MOST_CELLS:,} cells.")
+        raise InputError(
+            f"{len(parsed):,} rows x {width:,} features is past the limit of {MOST_CELLS:,} cells."
+        )
     X = np.zeros((len(parsed), width))
     for row, (_, pairs) in zip(X, parsed.values(), strict=True):
         row[pairs[:, 0].astype(np.int64) - base] = pairs[:, 1]

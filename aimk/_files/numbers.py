@@ -55,7 +55,9 @@ def _parse_column(cells: Sequence[str], decimal: str) -> Floats:
     return np.array([known[cell] for cell in cells])
 
 
-def parse_columns(columns: list[Sequence[str]], names: list[str], decimal: str | None, delimiter: str) -> Floats:
+def parse_columns(
+    columns: list[Sequence[str]], names: list[str], decimal: str | None, delimiter: str
+) -> Floats:
     """All cells as numbers or NaN. A column's own cells decide its decimal mark, or else the other columns."""
     if decimal or not any("," in "".join(column) for column in columns):
         return np.column_stack([_parse_column(column, decimal or ".") for column in columns])
@@ -71,7 +73,9 @@ def parse_columns(columns: list[Sequence[str]], names: list[str], decimal: str |
                         f"column {name!r}: the comma in {column[row]!r} may mark decimals or thousands. "
                         "Say which with --decimal , or --decimal ."
                     )
-    return np.column_stack([read[mark or fallback or "."] for read, mark in zip(readings, marks, strict=True)])
+    return np.column_stack(
+        [read[mark or fallback or "."] for read, mark in zip(readings, marks, strict=True)]
+    )
 
 
 def _evident_mark(reading: dict[str, Floats]) -> str | None:

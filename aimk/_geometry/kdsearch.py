@@ -94,7 +94,9 @@ def _scan_leaf(
         lane = lowest_bit(hits)
         hits &= hits - 1
         point = tree.panel_starts[leaf] + lane
-        insert(lists.points, lists.squares, slot, point, np.inf if components[point] == own else squares[lane])
+        insert(
+            lists.points, lists.squares, slot, point, np.inf if components[point] == own else squares[lane]
+        )
     return min(bound, lists.squares[slot, -1])
 
 

@@ -53,7 +53,9 @@ class _Emitter:
 
     def spread(self, scalar: Any, width: int = LANES) -> Any:
         blank = ir.Constant(ir.VectorType(scalar.type, width), None)
-        return self.shuffle(self.builder.insert_element(blank, scalar, cgutils.int32_t(0)), blank, [0] * width)
+        return self.shuffle(
+            self.builder.insert_element(blank, scalar, cgutils.int32_t(0)), blank, [0] * width
+        )
 
     def spread_item(self, position: int, *indices: Any) -> Any:
         return self.spread(self.builder.load(self.pointer(position, *indices)))

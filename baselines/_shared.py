@@ -1,0 +1,34 @@
+"""Lets consecutive runs on one array share their costly first step, without flattering their timings."""
+
+import time
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from aimk._types import Floats
+
+Value = TypeVar("Value")
+
+
+class Clock:
+    """Seconds as a run on its own would spend them: `offset` adds reused work and takes off compilation."""
+
+    offset = 0.0
+
+    def now(self) -> float:
+        return time.perf_counter() + self.offset
+
+
+clock = Clock()
+_last: dict[str, Any] = {}
+
+
+def shared(X: Floats, key: Hashable, compute: Callable[[], Value]) -> Value:
+    """`compute()`, or its last result if that was for this very array and key."""
+    if _last.get("X") is X and _last["key"] == key:
+        clock.offset += _last["seconds"]
+    else:
+        _last.clear()  # First, so that two large results never coexist.
+        began = clock.now()
+        value = compute()
+        _last.update(X=X, key=key, value=value, seconds=clock.now() - began)
+    return _last["value"]

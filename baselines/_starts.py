@@ -1,0 +1,33 @@
+"""Ways to choose starting rows that several methods use."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from sklearn.cluster import kmeans_plusplus
+
+from aimk import aimk_centers
+from aimk._types import Floats, Ints
+
+
+def starting_rows(X: Floats, k: int, random_state: int, init: str) -> Ints:
+    """Rows from plain D² sampling ("k-means++"), or AIMK's with λ chosen by SSE ("aimk")."""
+    if init == "aimk":
+        return aimk_centers(X, k)[1]
+    if init != "k-means++":
+        raise ValueError(f'init must be "k-means++" or "aimk", not {init!r}.')
+    return kmeans_plusplus(X, k, random_state=random_state, n_local_trials=1)[1]
+
+
+def max_min(first: int, k: int, separation: Callable[[int], Floats]) -> list[int]:
+    """After the first, again and again the unchosen item whose least separation from the chosen is largest."""
+    chosen, least = [first], separation(first)
+    while len(chosen) < k:
+        least[chosen[-1]] = -np.inf
+        chosen.append(int(least.argmax()))
+        least = np.minimum(least, separation(chosen[-1]))
+    return chosen
+
+
+def distances_from(points: Floats, item: int) -> Floats:
+    return cdist(points[item : item + 1], points)[0]

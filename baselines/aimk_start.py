@@ -1,0 +1,31 @@
+"""AIMK and AIMK-RS, as the paper runs them."""
+
+from aimk import aimk_centers
+from aimk._analysis import analysis_of
+from aimk._geometry.space import Space
+from aimk._sampling import SampleSize
+from aimk._start import Lambda, best_run, starts_in
+from aimk._types import Floats, Ints
+from aimk._validation import check_lam, check_threshold
+from baselines._shared import shared
+
+
+def _analysed(X: Floats, threshold: str) -> tuple[Space, Floats]:
+    space = Space(X)
+    return space, analysis_of(space, threshold).density
+
+
+def cluster(
+    X: Floats,
+    k: int,
+    random_state: int,
+    lam: Lambda = 0,
+    threshold: str = "max",
+    sample_size: SampleSize = None,
+) -> Floats | Ints:
+    if sample_size is not None:
+        return aimk_centers(X, k, lam, threshold, sample_size, random_state)[0]
+    check_lam(lam)
+    check_threshold(threshold)
+    space, density = shared(X, ("aimk", threshold), lambda: _analysed(X, threshold))
+    return best_run(X, starts_in(space, density, k, lam))[1].labels

@@ -1,0 +1,7 @@
+"""K-means from k copies of row 0. No method, but the probe that explains the paper's Table 5."""
+
+from aimk._types import Floats
+
+
+def cluster(X: Floats, k: int, random_state: int) -> Floats:
+    return X[[0] * k]

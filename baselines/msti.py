@@ -1,0 +1,21 @@
+"""MSTI (Yang et al., 2016): starts from far-apart skeleton points of high degree."""
+
+import numpy as np
+
+from aimk._geometry.space import Space
+from aimk._skeleton import degrees_of, skeleton_degree
+from aimk._types import Floats
+from baselines._starts import distances_from, max_min
+
+
+def cluster(X: Floats, k: int, random_state: int) -> Floats:
+    edges = Space(X).tree[0]
+    degrees = degrees_of(edges)
+    # The bar drops where the skeleton has fewer than k points.
+    is_skeleton = degrees >= min(skeleton_degree(edges, degrees), np.sort(degrees)[-k])
+    points, degrees = X[is_skeleton], degrees[is_skeleton]
+
+    def separation(point: int) -> Floats:
+        return (degrees + degrees[point]) * distances_from(points, point)
+
+    return points[max_min(int(degrees.argmax()), k, separation)]

@@ -1,0 +1,66 @@
+"""Clustering by fast search and find of density peaks (Rodriguez and Laio, 2014)."""
+
+import math
+
+import numpy as np
+
+from aimk import analyze
+from aimk._kernels.jit import kernel
+from aimk._types import Floats, Ints
+from baselines._pairs import pair_count, smallest_distances, square_blocks
+from baselines._shared import shared
+
+_WIDEST_PERCENT = 2.0
+_EXP_IS_ZERO_BEYOND = 746.0
+
+
+def _smallest_positive_distance(X: Floats) -> float:
+    weights = analyze(X).weights
+    return float(weights[weights > 0].min()) if weights.any() else 1.0
+
+
+def cutoff_distance(X: Floats, percent: float) -> float:
+    def position(share: float) -> int:
+        return max(1, math.floor(pair_count(X) * share / 100 + 0.5))  # Halves round up, as in MATLAB.
+
+    count = position(max(percent, _WIDEST_PERCENT))
+    distances = shared(X, ("smallest", count), lambda: smallest_distances(X, count))
+    return float(distances[position(percent) - 1])
+
+
+@kernel
+def _add_densities(squares: Floats, first: int, cutoff: float, densities: Floats) -> None:
+    for at in range(len(squares)):
+        for other in range(first + at + 1, squares.shape[1]):
+            ratio = math.sqrt(squares[at, other]) / cutoff
+            if ratio * ratio < _EXP_IS_ZERO_BEYOND:
+                weight = math.exp(-ratio * ratio)
+                densities[first + at] += weight
+                densities[other] += weight
+
+
+def _nearest_denser(X: Floats, order: Ints) -> tuple[Floats, Ints]:
+    """Each row's distance to the nearest row that comes earlier in the order, and that row."""
+    gaps, leaders, places = np.empty(len(X)), np.empty(len(X), np.int64), np.argsort(order)
+    for rows, block in square_blocks(X):
+        distances = np.where(places < places[rows, None], np.sqrt(block), np.inf)
+        gaps[rows], leaders[rows] = distances.min(axis=1), distances.argmin(axis=1)
+    return gaps, leaders
+
+
+def cluster(X: Floats, k: int, random_state: int, percent: float | str = 2.0) -> Ints:
+    """`percent` of all pairs lie within the cutoff distance; "aimk" takes AIMK's threshold instead."""
+    cutoff = analyze(X).threshold if percent == "aimk" else cutoff_distance(X, float(percent))
+    cutoff, densities = cutoff or _smallest_positive_distance(X), np.zeros(len(X))
+    for rows, block in square_blocks(X):
+        _add_densities(block, rows.start, cutoff, densities)
+    order = np.argsort(-densities, kind="stable")
+    gaps, leaders = _nearest_denser(X, order)
+    # The densest row takes the largest other gap in the source, so it always leads: as here, at infinity.
+    prominence = np.where(np.isinf(gaps), 1, densities) * gaps
+    labels = np.full(len(X), -1)
+    labels[np.argsort(-prominence, kind="stable")[:k]] = np.arange(k)
+    for row in order:
+        if labels[row] < 0:
+            labels[row] = labels[leaders[row]]
+    return labels

@@ -1,0 +1,4 @@
+title: Breathing
+target: baselines.breathing.cluster
+runs: 5
+requires: bkmeans

@@ -1,0 +1,3 @@
+title: k copies of row 0
+target: baselines.first_row.cluster
+runs: 1

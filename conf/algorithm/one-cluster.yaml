@@ -1,0 +1,3 @@
+title: One cluster
+target: baselines.one_cluster.cluster
+runs: 1

@@ -1,0 +1,5 @@
+title: SFDP + AIMK
+target: baselines.sfdp.cluster
+runs: 1
+params: {percent: aimk}
+variant_of: sfdp

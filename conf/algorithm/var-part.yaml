@@ -1,0 +1,3 @@
+title: Var-Part
+target: baselines.var_part.cluster
+runs: 1

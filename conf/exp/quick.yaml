@@ -1,0 +1,3 @@
+# @package _global_
+parts: [table6]
+datasets: [wine, balance-scale]

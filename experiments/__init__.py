@@ -1,0 +1,1 @@
+"""The harness: fetch data, plan cells, run and store them, then score, tabulate and report."""

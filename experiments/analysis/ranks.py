@@ -1,0 +1,23 @@
+"""The paper's rank rule."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aimk._types import Floats
+
+
+def rounded(value: float) -> float:
+    """To the paper's four decimals."""
+    return round(float(value), 4)
+
+
+def mean_ranks(scores: Floats, methods: Sequence[str]) -> dict[str, float]:
+    """`scores` is data sets × columns, and `methods` names each column's method.
+
+    A rank is 1 + the number of strictly better methods. A method enters once, at its best column.
+    """
+    names, values = list(dict.fromkeys(methods)), np.vectorize(rounded)(scores)
+    best = np.column_stack([values[:, np.array(methods) == name].max(axis=1) for name in names])
+    ranks = 1 + (best[:, None, :] > best[:, :, None]).sum(axis=2)
+    return dict(zip(names, ranks.mean(axis=0).tolist(), strict=True))

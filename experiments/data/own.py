@@ -1,0 +1,67 @@
+"""A user's own labelled file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from aimk._files.model import InputError, Options
+from aimk._files.reader import read_data
+from aimk._scaling import z_scores
+from experiments.data.dataset import Dataset
+from experiments.settings import check_keys, is_yaml, read_yaml
+
+_READING_KEYS = [option.name for option in fields(Options)]
+
+
+@dataclass(frozen=True)
+class OwnFile:
+    name: str
+    title: str
+    path: Path
+    options: Options
+    scale: bool
+
+    def load(self) -> tuple[Dataset, list[str]]:
+        """The table, and the reader's notes on what it left out."""
+        from aimk._validation import checked_array  # Imported late, as it loads numba.
+
+        data = read_data(self.path, self.options)
+        if data.classes is None:
+            raise InputError(f"{self.path}: name its column of classes, as in {self.path}:COLUMN.")
+        if not 1 < len(set(data.classes.tolist())) < len(data.classes):
+            raise InputError(
+                f"{self.path}: the label column must hold two or more classes, and fewer than rows."
+            )
+        try:
+            X = checked_array(data.X)
+        except ValueError as error:
+            raise InputError(f"{self.path}: {error}") from error
+        return Dataset.of(z_scores(X) if self.scale else X, data.classes), data.sheet.notes
+
+
+def _from_mapping(entry: Mapping[str, Any], folder: Path, where: str) -> OwnFile:
+    check_keys(entry, ["path", "name", "title", "scale", *_READING_KEYS], where)
+    if "path" not in entry:
+        raise InputError(f"{where}: `path` must name the data file.")
+    path = folder / Path(str(entry["path"])).expanduser()
+    reading = {key: entry[key] for key in _READING_KEYS if entry.get(key) is not None}
+    for key, value in reading.items():
+        if key in ("ignore", "keep"):
+            reading[key] = tuple(map(str, value if isinstance(value, list) else [value]))
+        elif key != "header":
+            reading[key] = str(value)
+    name = str(entry.get("name", path.name.split(".")[0]))
+    return OwnFile(name, str(entry.get("title", name)), path, Options(**reading), bool(entry.get("scale")))
+
+
+def own_file(entry: str | Mapping[str, Any]) -> OwnFile:
+    """From a mapping, a YAML file that holds one, `FILE:LABEL_COLUMN`, or a LIBSVM file's path."""
+    if not isinstance(entry, str):
+        return _from_mapping(entry, Path(), "data set")
+    if is_yaml(entry):
+        path = Path(entry).expanduser()
+        return _from_mapping({"name": path.stem, **read_yaml(path)}, path.parent, entry)
+    file, _, label = entry.rpartition(":")
+    has_label = bool(file) and not Path(entry).exists()
+    return _from_mapping({"path": file, "label": label} if has_label else {"path": entry}, Path(), entry)

@@ -1,0 +1,78 @@
+"""Figure 2: AIMK's starts on two mixtures, and how often the paper's account of them holds."""
+
+from itertools import product
+
+import numpy as np
+
+from aimk import aimk_centers
+from aimk._types import Ints
+from experiments.analysis.study import Study
+from experiments.data.dataset import Dataset
+from experiments.data.generated import gaussian_mixture
+from experiments.output.model import Finding, Picture, Section, Table, plain_row
+from experiments.parts._figures import BLUE, GREEN, ORANGE, new_figure
+
+_MIXTURES = {"Separated": [[0, 0], [0, 1], [0.5, 0.5]], "Overlapping": [[0, 0], [0, 0.6], [0.15, 0.15]]}
+_PANELS = list(product(_MIXTURES, (0, 1)))
+_N_SEEDS = 100
+_CLAIMS = (
+    "(a) Separated, λ=0: one start in each class",
+    "(b) Separated, λ=1: one start in each class, two of them outliers",
+    "(c) Overlapping, λ=0: a class gets no start",
+    "(d) Overlapping, λ=1: one start in each class",
+)
+
+
+def _panels(seed: int) -> list[tuple[Dataset, Ints]]:
+    sets = {
+        name: gaussian_mixture(np.array(means, float), 0.1, 20, seed) for name, means in _MIXTURES.items()
+    }
+    return [(sets[name], aimk_centers(sets[name].X, 3, lam)[1]) for name, lam in _PANELS]
+
+
+def _is_outlier(dataset: Dataset, row: int) -> bool:
+    members = dataset.X[dataset.classes == dataset.classes[row]]
+    distances = np.linalg.norm(np.vstack([dataset.X[row], members]) - members.mean(axis=0), axis=1)
+    return bool(distances[0] > np.quantile(distances[1:], 0.75))
+
+
+def claims_held(seed: int) -> list[bool]:
+    panels = _panels(seed)
+    a, b, c, d = (len(set(dataset.classes[rows])) == 3 for dataset, rows in panels)
+    return [a, b and sum(_is_outlier(panels[1][0], row) for row in panels[1][1]) >= 2, not c, d]
+
+
+def _plot(seed: int) -> Picture:
+    figure = new_figure(7)
+    panels = zip(figure.subplots(2, 2).flat, "abcd", _PANELS, _panels(seed), strict=True)
+    for axes, letter, (name, lam), (dataset, rows) in panels:
+        for label, (marker, colour) in enumerate(zip("ox^", (BLUE, ORANGE, GREEN), strict=True)):
+            points = dataset.X[dataset.classes == label]
+            axes.scatter(*points.T, s=22, marker=marker, color=colour, label=f"Class {label + 1}")
+        axes.scatter(*dataset.X[rows].T, s=260, marker="*", fc="none", ec="black", label="Starting centre")
+        axes.set(title=f"({letter}) {name}, λ = {lam}", xlabel="$x_1$", ylabel="$x_2$")
+        axes.margins(0.08)
+        axes.set_aspect("equal", adjustable="datalim")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    return Picture(
+        "fig2", f"The paper's two mixtures, drawn with the base seed {seed}, not a chosen one.", figure
+    )
+
+
+def build(study: Study) -> Section:
+    seed = study.config["seed"]
+    held = np.array([claims_held(seed + offset) for offset in range(_N_SEEDS)])
+    counts, together = held.sum(axis=0), held.all(axis=1).sum()
+    table = Table(
+        "fig2_claims",
+        f"How often the paper's account holds over {_N_SEEDS} seeds",
+        ["Claim", "Seeds"],
+        [plain_row(claim, count) for claim, count in zip(_CLAIMS, counts, strict=True)],
+        [plain_row("All four", together)],
+        ["An outlier is in the quarter of its class that lies farthest from the class mean."],
+    )
+    finding = Finding(
+        f"Figure 2's story holds for {together} of {_N_SEEDS} seeds.",
+        f"With λ=0, each of the separated classes gets a start for {counts[0]} of them.",
+    )
+    return Section("fig2", "Figure 2. The effect of λ", "", [table], [_plot(seed)], [finding])

@@ -1,0 +1,28 @@
+"""Table 1: the shapes of the data sets."""
+
+from experiments.analysis.printed import printed_shapes
+from experiments.analysis.study import Study
+from experiments.data.catalogue import Entry as CatalogueEntry
+from experiments.output.model import Entry, Section, Table
+
+
+def _entry(measured: int | None, printed: int | None) -> Entry:
+    text = "missing" if measured is None else str(measured)
+    if printed is None:
+        return Entry(text)
+    verdict = "missing" if measured is None else "exact" if measured == printed else "differs"
+    return Entry(text, printed=str(printed), verdict=verdict)
+
+
+def build(study: Study) -> Section:
+    table = Table("table1", "Table 1. The data sets", ["Dataset", "Rows", "Features", "Classes"], [])
+    shapes, noted = printed_shapes(), dict[str, list[str]]()
+    for name in study.grids["shapes"].datasets:
+        dataset, entry = study.library.loaded.get(name), study.library.entries[name]
+        measured = [None] * 3 if dataset is None else [*dataset.X.shape, dataset.k]
+        table.rows.append([Entry(entry.title), *map(_entry, measured, shapes.get(name, [None] * 3))])
+        if isinstance(entry, CatalogueEntry) and entry.note:
+            noted.setdefault(entry.note, []).append(entry.title)
+    table.notes = [f"{', '.join(titles)}: {note}" for note, titles in noted.items()]
+    introduction = "The paper does not name its files. These are the ones on which its scores reproduce."
+    return Section("table1", table.title, introduction, [table])

@@ -1,0 +1,32 @@
+"""Figure 1: a spanning tree and its skeleton."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from aimk import analyze
+from experiments.analysis.study import Study
+from experiments.data.generated import gaussian_mixture
+from experiments.output.model import Picture, Section
+from experiments.parts._figures import BLUE, GREY, RED, new_figure
+
+_MEANS = np.array([[0.0, 0.0], [0.8, 0.6], [1.6, 0.0]])
+
+
+def build(study: Study) -> Section:
+    X = gaussian_mixture(_MEANS, 0.16, 30, study.config["seed"]).X
+    analysis, figure = analyze(X), new_figure(4.2)
+    axes = figure.subplots()
+    axes.add_collection(
+        LineCollection(list(X[analysis.edges]), colors=GREY, linewidths=0.9, label="Tree edge")
+    )
+    axes.scatter(*X.T, s=14, color=BLUE, zorder=2, label="Row")
+    axes.scatter(
+        *X[analysis.skeleton].T, s=130, marker="^", fc="none", ec=RED, zorder=3, label="Skeleton point"
+    )
+    axes.set(aspect="equal", xlabel="$x_1$", ylabel="$x_2$")
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    caption = (
+        f"The minimum spanning tree of {len(X)} points from three Gaussians, and its {len(analysis.skeleton)} "
+        f"skeleton points, which give a threshold of {analysis.threshold:.3f}. The paper does not give its points."
+    )
+    return Section("fig1", "Figure 1. Tree and skeleton", pictures=[Picture("fig1", caption, figure)])
