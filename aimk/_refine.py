@@ -12,7 +12,7 @@ from aimk._hartigan import hartigan
 from aimk._kernels.distance import squares_to_own, squares_to_panels, to_panels
 from aimk._kmeans import Clustering, assign, lloyd, sse_of
 from aimk._progress import stage
-from aimk._types import Floats, Ints
+from aimk._types import Floats
 
 _PATIENCE = 8
 _MOST_ADDED = 40

@@ -11,7 +11,7 @@ from aimk._types import Ints
 SampleSize = int | Literal["auto", "sqrt"] | None
 Seed = int | np.random.RandomState | np.random.Generator | None
 
-# Sizes at which exact AIMK takes about a second. They are fixed, so that results do not depend on the machine.
+# Sizes at which exact AIMK takes about a second. Fixed, so that results do not depend on the machine.
 _CHEAP_WORK = 2e10
 _CHEAP_ROWS_IN_FEW_FEATURES = 200_000
 

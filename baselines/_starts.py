@@ -20,7 +20,7 @@ def starting_rows(X: Floats, k: int, random_state: int, init: str) -> Ints:
 
 
 def max_min(first: int, k: int, separation: Callable[[int], Floats]) -> list[int]:
-    """After the first, again and again the unchosen item whose least separation from the chosen is largest."""
+    """After the first, again and again the item whose least separation from the chosen is largest."""
     chosen, least = [first], separation(first)
     while len(chosen) < k:
         least[chosen[-1]] = -np.inf

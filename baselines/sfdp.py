@@ -40,11 +40,12 @@ def _add_densities(squares: Floats, first: int, cutoff: float, densities: Floats
 
 
 def _nearest_denser(X: Floats, order: Ints) -> tuple[Floats, Ints]:
-    """Each row's distance to the nearest row that comes earlier in the order, and that row."""
-    gaps, leaders, places = np.empty(len(X)), np.empty(len(X), np.int64), np.argsort(order)
-    for rows, block in square_blocks(X):
-        distances = np.where(places < places[rows, None], np.sqrt(block), np.inf)
-        gaps[rows], leaders[rows] = distances.min(axis=1), distances.argmin(axis=1)
+    """Each row's distance to the nearest denser row, and that row: of equals the densest."""
+    gaps, leaders, places = np.empty(len(X)), np.empty(len(X), np.int64), np.arange(len(X))
+    for rows, block in square_blocks(X[order]):
+        distances = np.sqrt(block[:, : rows.stop])
+        distances[:, rows][places[rows] >= places[rows, None]] = np.inf
+        gaps[order[rows]], leaders[order[rows]] = distances.min(axis=1), order[distances.argmin(axis=1)]
     return gaps, leaders
 
 

@@ -10,7 +10,7 @@ from experiments.settings import check_keys, check_positive, names_in, read_yaml
 
 
 def normalised(arguments: list[str]) -> list[str]:
-    """Accept `exp=` for `+exp=` and `algorithm.` for `+algorithm.`, and check the names that Hydra would not."""
+    """Accept `exp=` for `+exp=` and `algorithm.` for `+algorithm.`, and check names before Hydra does."""
     known = [*read_yaml(CONF / "config.yaml"), "exp", "executor"]
     own_configs = any(argument.startswith(("--config-", "-cd", "-cp")) for argument in arguments)
     result = []

@@ -14,7 +14,7 @@ from aimk._files.model import InputError
 from aimk._progress import showing_progress, stage
 from experiments.analysis.study import Study
 from experiments.arguments import check_config, normalised
-from experiments.cells.grids import build_grids
+from experiments.cells.grids import Grid, build_grids
 from experiments.cells.runner import run_cells
 from experiments.data.fetcher import Fetcher
 from experiments.data.library import Library
@@ -31,11 +31,15 @@ def _tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def _study(config: Mapping[str, Any]) -> Study:
-    library = Library(config["sets"])
-    grids = build_grids(
-        list(dict.fromkeys(g for part in config["parts"] for g in PARTS[part].grids)), config, library
-    )
+def _plan(parts: list[str], config: Mapping[str, Any], library: Library) -> tuple[list[str], dict[str, Grid]]:
+    """The parts and their grids. A user's method in Tables 6 to 8 brings the significance tests along."""
+    grids = build_grids(list(dict.fromkeys(g for part in parts for g in PARTS[part].grids)), config, library)
+    if "comparison" in grids and "fair" not in parts and any(m.is_own for m in grids["comparison"].methods):
+        return _plan([*parts, "fair"], config, library)
+    return parts, grids
+
+
+def _study(config: Mapping[str, Any], library: Library, grids: dict[str, Grid]) -> Study:
     with showing_progress(True):
         with stage("Data", None):
             library.load(
@@ -50,11 +54,14 @@ def run(config: Mapping[str, Any], folder: Path) -> int:
     """Returns the exit status."""
     check_config(config)
     folder.mkdir(parents=True, exist_ok=True)
-    study = _study(config)
-    sections = [PARTS[part].builder()(study) for part in config["parts"]]
+    library = Library(config["sets"])
+    parts, grids = _plan(config["parts"], config, library)
+    study = _study(config, library, grids)
+    sections = [PARTS[part].builder()(study) for part in parts]
     summary = overview.build(study, sections)
     write_run(study, summary, sections, folder)
-    for section in sections if len(sections) <= _MOST_PARTS_SHOWN_IN_FULL else [summary]:
+    asked = sections[: len(config["parts"])]
+    for section in asked if len(asked) <= _MOST_PARTS_SHOWN_IN_FULL else [summary]:
         for table in section.tables:
             show_table(table)
     show_findings([finding for section in (summary, *sections) for finding in section.findings])

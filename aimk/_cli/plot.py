@@ -33,9 +33,10 @@ def plot_clusters(path: Path, X: Floats, features: list[str], labels: Ints, cent
     figure = Figure(figsize=(7, 5), layout="constrained")
     axes, colours = figure.subplots(), colormaps["tab10" if len(centers) <= 10 else "tab20"]
     for label in range(len(centers)):
-        members = rows[labels[::stride] == label]
-        axes.scatter(*members.T, s=12, linewidths=0, color=colours(label % colours.N), label=str(label))
-    axes.scatter(*middles.T, s=70, marker="X", color="black", edgecolors="white", label="centres")
+        x, y = rows[labels[::stride] == label].T
+        axes.scatter(x, y, s=12, linewidths=0, color=colours(label % colours.N), label=str(label))
+    x, y = middles.T
+    axes.scatter(x, y, s=70, marker="X", color="black", edgecolors="white", label="centres")
     axes.set_xlabel(names[0], parse_math=False)
     axes.set_ylabel(names[1], parse_math=False)
     if len(centers) <= _MOST_LEGEND_ENTRIES:

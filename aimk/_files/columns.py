@@ -54,7 +54,7 @@ def _feature_columns(sheet: Sheet, candidates: list[int], kept: set[int]) -> lis
     numeric = []
     for column in candidates:
         unread, gaps = np.isnan(sheet.values[:, column]), _gaps(sheet, column)
-        if np.count_nonzero(~unread) >= max(1, np.count_nonzero(unread & ~gaps)) or column in kept:
+        if (~unread).sum() >= max(1, int((unread & ~gaps).sum())) or column in kept:
             numeric.append(column)
         elif sheet.names[column] or not gaps.all():
             sheet.notes.append(f"Left out {title_of(sheet, column)!r}: {'empty' if gaps.all() else 'text'}.")
@@ -96,7 +96,7 @@ def _fill_gaps(sheet: Sheet, features: list[int], rule: str) -> tuple[Floats, Ma
     if rule == "mean":
         sheet.notes.append(f"Filled {gaps.sum():,} empty cells with their column's mean.")
         return np.where(gaps, np.nanmean(X, axis=0), X), used
-    used = ~gaps.any(axis=1)
+    used[:] = ~gaps.any(axis=1)
     if not used.any():
         raise InputError("every row has an empty cell. Try --missing mean, or --ignore a column.")
     sheet.notes.append(f"Dropped {np.count_nonzero(~used):,} rows with empty cells.")

@@ -14,7 +14,8 @@ _CURRENCY = re.compile(r"^([-+]?)[$€£¥₹] ?| ?[$€£¥₹]$")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"[1-9]\d{{0,2}}(?:(?:[{group} '’]\d{{3}})+|(?:{re.escape(group)}\d\d)+{re.escape(group)}\d{{3}})|\d*"
+    thousands, lakhs = rf"(?:[{group} '’]\d{{3}})+", rf"(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    whole = rf"[1-9]\d{{0,2}}(?:{thousands}|{lakhs})|\d*"
     return re.compile(rf"([-+]?)({whole})(?:[{decimal}](\d*))?(?:[eE]([-+]?\d{{1,4}}))?( ?%)?")
 
 
@@ -58,7 +59,7 @@ def _parse_column(cells: Sequence[str], decimal: str) -> Floats:
 def parse_columns(
     columns: list[Sequence[str]], names: list[str], decimal: str | None, delimiter: str
 ) -> Floats:
-    """All cells as numbers or NaN. A column's own cells decide its decimal mark, or else the other columns."""
+    """All cells as numbers or NaN. A column's cells decide its decimal mark, or else the other columns."""
     if decimal or not any("," in "".join(column) for column in columns):
         return np.column_stack([_parse_column(column, decimal or ".") for column in columns])
     readings = [{mark: _parse_column(column, mark) for mark in ".,"} for column in columns]
@@ -67,7 +68,7 @@ def parse_columns(
     fallback = evident.pop() if len(evident) == 1 else "," if delimiter == ";" and not evident else None
     for column, name, reading, mark in zip(columns, names, readings, marks, strict=True):
         if mark is None and fallback is None:
-            for row in np.flatnonzero(np.abs(reading["."] - reading[","]) > 0):
+            for row in np.flatnonzero(np.abs(reading["."] - reading[","]) > 0).tolist():
                 if "," in column[row]:
                     raise InputError(
                         f"column {name!r}: the comma in {column[row]!r} may mark decimals or thousands. "

@@ -88,7 +88,7 @@ class Space:
         points = self._search.points
         centre = points.mean(axis=0, keepdims=True)
         radii = np.sqrt(squares_to_own(points, centre, np.zeros(len(points), np.int64)))
-        known = self._search.largest_square(radii.argmax(keepdims=True), 0.0)
+        known = self._search.largest_square(np.array([radii.argmax()]), 0.0)
         # By the triangle inequality, only points far from the centre can end a longer pair.
         reach = (radii + radii.max()) * (1 + (2 * points.shape[1] + 16) * EPS) + 1e-150
         largest = self._search.largest_square(np.flatnonzero(reach >= math.sqrt(known)), known)

@@ -38,6 +38,10 @@ class Method:
     folder: str | None = None
     """Where a user's module is looked for first. None for our own methods."""
 
+    @property
+    def is_own(self) -> bool:
+        return self.folder is not None
+
     @cached_property
     def sources(self) -> Sources:
         return sources_of(split_target(self.target)[0], self.folder)
@@ -73,7 +77,7 @@ def _checked(name: str, entry: dict[str, Any], folder: Path | None) -> Method:
     if folder is not None:
         entry.setdefault("runs", _default_runs(name, entry["target"], folder))
     check_positive(entry.setdefault("runs", 1), f"{where}: runs", int)
-    texts = {"name": str(entry["name"]), "title": str(entry.get("title", entry["name"]))}
+    texts: dict[str, Any] = {"name": str(entry["name"]), "title": str(entry.get("title", entry["name"]))}
     return Method(**entry | texts, folder=None if folder is None else str(folder))
 
 

@@ -46,7 +46,7 @@ def _fit(method: Any, X: Floats, k: int, seed: int, params: Mapping[str, Any]) -
     last_step = f"{method.steps[-1][0]}__" if hasattr(method, "steps") else ""
     counts = [last_step + name for name in _COUNT_PARAMETERS if last_step + name in names]
     settings |= dict.fromkeys(counts[:1], k) | dict(params)
-    model = method(**settings) if inspect.isclass(method) else clone(method).set_params(**settings)
+    model: Any = method(**settings) if inspect.isclass(method) else clone(method).set_params(**settings)
     return model.fit_predict(X) if hasattr(model, "fit_predict") else model.fit(X).labels_
 
 

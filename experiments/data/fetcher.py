@@ -1,4 +1,4 @@
-"""Gets a catalogue entry from the cache, the mirror or upstream, in that order, and keeps only what verifies."""
+"""Gets a catalogue entry from the cache, the mirror or upstream, and keeps only what verifies."""
 
 import os
 import tempfile
@@ -42,7 +42,7 @@ class Fetcher:
         return dataset
 
     def fetch(self, entry: Entry) -> Dataset:
-        """Like `load`, but makes sure that the entry's files are in `downloads`, which is laid out as a mirror."""
+        """Like `load`, but also leaves the entry's files in `downloads`, laid out as in a mirror."""
         with suppress(ValueError):
             return entry.parse([read_bytes(self.downloads / file["path"]) for file in entry.files])
         reasons = []

@@ -54,7 +54,7 @@ def _write_picture(picture: Picture, folder: Path) -> str:
 
 
 def write_run(study: Study, overview: Section, sections: list[Section], folder: Path) -> None:
-    images = {}
+    images: dict[str, str] = {}
     for section in [overview, *sections]:
         for table in section.tables:
             write_table(table, folder)

@@ -3,6 +3,7 @@
 import os
 import platform
 import subprocess
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -43,7 +44,8 @@ def _commit() -> str:
 def versions(packages: tuple[str, ...] = _PACKAGES) -> dict[str, str]:
     found = {"python": platform.python_version()}
     for package in packages:
-        found |= {package: match.version for match in metadata.distributions(name=package)}
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
     return found
 
 

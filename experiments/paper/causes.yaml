@@ -7,7 +7,10 @@ causes:
     cause: The paper does not say how it ran KT, and ours follows the source paper.
   - algorithm: [hd]
     cause: Our HD is a reconstruction, as its source's threshold and CVN index could not be had.
-  - algorithm: [msti, sfdp, sh]
+  - algorithm: [sfdp]
+    dataset: [zoo]
+    cause: Duplicate rows make SFDP's cutoff distance zero, and the paper does not say what it did then.
+  - algorithm: [msti, sh]
     dataset: [zoo, balance-scale]
     cause: Probably another way to break ties, of which this set is full.
   - algorithm: [kmedoids]

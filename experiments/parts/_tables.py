@@ -21,6 +21,11 @@ def marked(values: Iterable[float], spec: str, best: Best = None) -> list[Entry]
     return [Entry(text, bool(text) and float(text) == top) for text in texts]
 
 
+def spelled_out(title: str) -> str:
+    """A method's title for a sentence, which has no footnote under it."""
+    return title.replace("†", " (a reconstruction)")
+
+
 def method_notes(grid: Grid) -> list[str]:
     return [method.note for method in grid.methods if method.note]
 

@@ -69,7 +69,7 @@ def build(study: Study) -> Section:
             ]
         table.rows.append(plain_row(method.title, method.complexity, *measured))
     introduction = (
-        f"Our implementations, k-means included, on one thread and a mixture of {SCALING_CLASSES} Gaussians in "
+        f"Our code, k-means included, on one thread and a mixture of {SCALING_CLASSES} Gaussians in "
         f"{SCALING_FEATURES} dimensions. The exponent is the slope of log time against log n over the "
         f"{_FITTED_SIZES} largest sizes. AIMK, MSTI and SH use a k-d tree, so they can beat the stated bound."
     )

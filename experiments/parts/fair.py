@@ -7,13 +7,14 @@ from experiments.analysis import significance
 from experiments.analysis.significance import ALPHA
 from experiments.analysis.study import METRIC_TITLES, Study
 from experiments.cells.grids import Grid
+from experiments.cells.methods import Method
 from experiments.output.model import Entry, Finding, Picture, Section, Table, plain_row
 from experiments.parts._rank_diagram import rank_diagram
-from experiments.parts._tables import grid_table, marked, method_notes
+from experiments.parts._tables import grid_table, marked, method_notes, spelled_out
 
 _INTRODUCTION = (
-    "The paper's rank lets AIMK try two λ and keep the one that agrees better with the true labels. Here λ=0, "
-    "λ=1 and auto (the lower SSE of the two) each compete alone, and tied ranks are averaged."
+    "The paper's rank lets AIMK try two λ and keep the one that agrees better with the true labels. Here "
+    "λ=0, λ=1 and auto (the lower SSE of the two) each compete alone, and tied ranks are averaged."
 )
 
 
@@ -38,8 +39,8 @@ def _summary(study: Study, grid: Grid, floored: Grid) -> Table:
         [Entry(v.title), *entries] for v, *entries in zip(floored.variants, *columns.values(), strict=True)
     ]
     note = (
-        f"Over {len(grid.datasets)} data sets. SSE is the geometric mean of the ratio to the lowest on each set. "
-        "Seconds is one run on one thread, summed over the sets. The floor puts every row in one cluster."
+        f"Over {len(grid.datasets)} data sets. SSE is the geometric mean of the ratio to the lowest on each "
+        "set. Seconds is one run on one thread, summed over the sets. The floor is one cluster of all rows."
     )
     return Table(
         "fair",
@@ -51,7 +52,7 @@ def _summary(study: Study, grid: Grid, floored: Grid) -> Table:
     )
 
 
-def _tests(study: Study, grid: Grid, p_values: Floats) -> Table:
+def _tests(grid: Grid, p_values: Floats) -> Table:
     titles = [variant.title for variant in grid.variants]
     rows = [
         [Entry(title), *(Entry("" if a == b else f"{p:.3f}", p < ALPHA) for b, p in enumerate(p_values[a]))]
@@ -69,20 +70,18 @@ def _friedman(study: Study, grid: Grid) -> Table:
     return Table("fair_friedman", "Friedman test that all methods rank alike", ["Score", "p-value"], rows)
 
 
-def _finding(grid: Grid, ranks: Floats, p_values: Floats) -> list[Finding]:
-    ours = np.array([variant.method.name == "aimk" for variant in grid.variants])
-    if ours.all() or not ours.any():
-        return []
-    rival = np.where(ours, np.inf, ranks).argmin()
-    wins = ((p_values[ours][:, ~ours] < ALPHA) & (ranks[ours, None] < ranks[~ours])).any(axis=0)
-    listed = ", ".join(f"{ranks[at]:.2f} at λ={grid.variants[at].key[1]}" for at in np.flatnonzero(ours))
-    title = grid.variants[rival].title.replace("†", " (a reconstruction)")
-    return [
-        Finding(
-            f"Without the labels, AIMK is significantly better than {wins.sum()} of {len(wins)} other methods.",
-            f"Among {len(ranks)} entries its mean ACC rank is {listed}, against {ranks[rival]:.2f} for {title}.",
-        )
-    ]
+def _finding(grid: Grid, method: Method, ranks: Floats, p_values: Floats) -> Finding:
+    own = np.array([variant.method == method for variant in grid.variants])
+    differs, ahead = p_values[own][:, ~own] < ALPHA, ranks[own, None] < ranks[~own]
+    wins, losses = ((differs & side).any(axis=0).sum() for side in (ahead, ~ahead))
+    listed = ", ".join(f"{ranks[at]:.2f} for {grid.variants[at].title}" for at in np.flatnonzero(own))
+    rival = np.where(own, np.inf, ranks).argmin()
+    return Finding(
+        f"Without the labels, {method.title} is significantly better than {wins or 'none'} and worse than "
+        f"{losses or 'none'} of the {np.count_nonzero(~own)} other entries.",
+        f"The mean ACC rank is {listed}. The best of the others, {spelled_out(grid.variants[rival].title)}, "
+        f"has {ranks[rival]:.2f}.",
+    )
 
 
 def build(study: Study) -> Section:
@@ -94,13 +93,14 @@ def build(study: Study) -> Section:
     if len(grid.variants) > 1:
         acc = study.matrix(grid, "acc")
         ranks, p_values = significance.average_ranks(acc), significance.pairwise(acc)
-        section.tables += [_friedman(study, grid), _tests(study, grid, p_values)]
+        section.tables += [_friedman(study, grid), _tests(grid, p_values)]
         caption = (
             "Mean ACC ranks. A bar joins methods of which no two differ by the corrected Wilcoxon tests."
         )
         figure = rank_diagram([variant.title for variant in grid.variants], ranks, p_values)
         section.pictures.append(Picture("fair_ranks", " ".join([caption, *method_notes(grid)]), figure))
-        section.findings = _finding(grid, ranks, p_values)
+        subjects = [m for m in grid.methods if len(grid.methods) > 1 and (m.name == "aimk" or m.is_own)]
+        section.findings = [_finding(grid, method, ranks, p_values) for method in subjects]
     floored = Grid(
         [name for name in whole.datasets if name in study.grids["floor"].datasets], whole.variants + floor
     )

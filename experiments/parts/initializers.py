@@ -49,7 +49,7 @@ def _summary(study: Study, grid: Grid, reference: int) -> tuple[Table, list[Find
     headline = (
         f"With our refinement, one fit matches or beats {peer} on {close[ours]} of {len(grid.datasets)} sets."
     )
-    text = f"That is by SSE, to 0.1%, and it takes {speed[ours]:.2f} times as long. Refinement is not in the paper."
+    text = f"That is by SSE, to 0.1%, in {speed[ours]:.2f} times the time. Refinement is not in the paper."
     return table, [Finding(headline, text)]
 
 

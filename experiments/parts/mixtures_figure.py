@@ -54,9 +54,8 @@ def _plot(seed: int) -> Picture:
         axes.margins(0.08)
         axes.set_aspect("equal", adjustable="datalim")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-    return Picture(
-        "fig2", f"The paper's two mixtures, drawn with the base seed {seed}, not a chosen one.", figure
-    )
+    caption = f"The paper's two mixtures, from the base seed {seed}. Each has three stars, which can overlap."
+    return Picture("fig2", caption, figure)
 
 
 def build(study: Study) -> Section:
@@ -73,6 +72,7 @@ def build(study: Study) -> Section:
     )
     finding = Finding(
         f"Figure 2's story holds for {together} of {_N_SEEDS} seeds.",
-        f"With λ=0, each of the separated classes gets a start for {counts[0]} of them.",
+        f"λ=0 starts once in each separated class for {counts[0]} of them, as it takes the densest rows "
+        "however close they lie.",
     )
     return Section("fig2", "Figure 2. The effect of λ", "", [table], [_plot(seed)], [finding])

@@ -27,17 +27,17 @@ def _findings(judged: list[Comparison]) -> list[Finding]:
     text = f"{counts['exact']} are exact, {counts['within-noise']} within noise, {counts['differs']} differ"
     text += f" and {counts['missing']} are missing." if counts["missing"] else "."
     kinds = {
-        "AIMK's own with its Max threshold": lambda key: key[2] == "aimk" and key[4] == "max",
-        "the random methods'": lambda key: key[2] in PRINTED_RUNS,
-        "MSTI's, SFDP's and SH's": lambda key: key[2] in ("msti", "sfdp", "sh"),
-        "KT's and the reconstructed HD's": lambda key: key[2] in ("kt", "hd"),
+        "AIMK (with its Max threshold)": lambda key: key[2] == "aimk" and key[4] == "max",
+        "the random methods": lambda key: key[2] in PRINTED_RUNS,
+        "MSTI, SFDP and SH": lambda key: key[2] in ("msti", "sfdp", "sh"),
+        "KT and the reconstructed HD": lambda key: key[2] in ("kt", "hd"),
     }
     shares = []
     for name, belongs in kinds.items():
         if ran := [c.verdict for c in judged if belongs(c.key) and c.verdict != "missing"]:
-            shares.append(f"{len(ran) - ran.count('differs')} of {len(ran)} of {name}")
+            shares.append(f"{len(ran) - ran.count('differs')} of {len(ran)} for {name}")
     held = counts["exact"] + counts["within-noise"]
-    text += f" That is {'; '.join(shares)}." if shares else ""
+    text += f" Of those that ran, these hold: {'; '.join(shares)}." if shares else ""
     return [Finding(f"{held} of {len(judged)} printed scores reproduce.", text)]
 
 

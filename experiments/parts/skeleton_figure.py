@@ -19,14 +19,13 @@ def build(study: Study) -> Section:
     axes.add_collection(
         LineCollection(list(X[analysis.edges]), colors=GREY, linewidths=0.9, label="Tree edge")
     )
-    axes.scatter(*X.T, s=14, color=BLUE, zorder=2, label="Row")
-    axes.scatter(
-        *X[analysis.skeleton].T, s=130, marker="^", fc="none", ec=RED, zorder=3, label="Skeleton point"
-    )
+    axes.scatter(X[:, 0], X[:, 1], s=14, color=BLUE, zorder=2, label="Row")
+    x, y = X[analysis.skeleton].T
+    axes.scatter(x, y, s=130, marker="^", fc="none", ec=RED, zorder=3, label="Skeleton point")
     axes.set(aspect="equal", xlabel="$x_1$", ylabel="$x_2$")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     caption = (
-        f"The minimum spanning tree of {len(X)} points from three Gaussians, and its {len(analysis.skeleton)} "
-        f"skeleton points, which give a threshold of {analysis.threshold:.3f}. The paper does not give its points."
+        f"The minimum spanning tree of {len(X)} points from three Gaussians, and its {len(x)} skeleton "
+        f"points, which give a threshold of {analysis.threshold:.3f}. The paper does not give its own data."
     )
     return Section("fig1", "Figure 1. Tree and skeleton", pictures=[Picture("fig1", caption, figure)])

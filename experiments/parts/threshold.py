@@ -55,7 +55,7 @@ def build(study: Study) -> Section:
             Finding(
                 f"Table 5's Min and Mean columns are {'an artefact' if explained else 'not explained'}.",
                 f"{verdicts.count('exact')} of {len(verdicts)} equal k-means started from k copies of row 0. "
-                f"Done as described, another rule beats the paper's Max on {' and '.join(losses) or 'no set'}.",
+                f"Done as described, another rule beats Max on {' and '.join(losses) or 'no set'}.",
             )
         )
     return section

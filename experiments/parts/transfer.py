@@ -10,7 +10,7 @@ from experiments.parts._tables import grid_table
 
 _INTRODUCTION = (
     "K-medoids, FCM and spectral clustering start from AIMK's rows (λ by SSE) instead of random ones. AIMK's "
-    "threshold replaces SFDP's 1% to 2% cutoff, and DBSCAN's radius from the knee of the neighbour distances. "
+    "threshold replaces SFDP's 1% to 2% cutoff, and DBSCAN's radius at the knee of neighbour distances. "
     "DBSCAN's noise counts as one cluster."
 )
 _COLUMNS = ["Method", "Mean ARI", "With AIMK", "Sets better", "Same", "Worse", "p-value", "AIMK"]
