@@ -41,7 +41,7 @@ def _write_measures(study: Study, folder: Path) -> None:
     write_csv(folder / "measures.csv", [[*KEY_COLUMNS[1:], "value", "sd", "runs"], *sorted(rows)])
 
 
-def _write_picture(picture: Picture, folder: Path) -> str:
+def write_picture(picture: Picture, folder: Path) -> str:
     """Returns the PNG as a data URL."""
     from matplotlib import rc_context
 
@@ -58,7 +58,7 @@ def write_run(study: Study, overview: Section, sections: list[Section], folder: 
     for section in [overview, *sections]:
         for table in section.tables:
             write_table(table, folder)
-        images |= {picture.name: _write_picture(picture, folder) for picture in section.pictures}
+        images |= {picture.name: write_picture(picture, folder) for picture in section.pictures}
     _write_scores([comparison for section in sections for comparison in section.comparisons], folder)
     _write_measures(study, folder)
     origin = provenance(study)

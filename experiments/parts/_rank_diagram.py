@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from aimk._types import Floats
 from experiments.analysis.significance import cliques
-from experiments.parts._figures import GREY, RED, new_figure
+from experiments.output.figures import GREY, RED, new_figure
 
 _BAR_GAP = 0.4
 

@@ -7,8 +7,8 @@ from experiments.analysis.study import Study
 from experiments.cells.cell import Gap
 from experiments.cells.methods import Method
 from experiments.data.generated import SCALING_CLASSES, SCALING_FEATURES
+from experiments.output.figures import new_figure
 from experiments.output.model import Picture, Section, Table, plain_row
-from experiments.parts._figures import new_figure
 from experiments.parts._tables import method_notes
 
 _FITTED_SIZES = 4

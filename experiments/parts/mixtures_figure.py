@@ -9,8 +9,8 @@ from aimk._types import Ints
 from experiments.analysis.study import Study
 from experiments.data.dataset import Dataset
 from experiments.data.generated import gaussian_mixture
+from experiments.output.figures import BLUE, GREEN, ORANGE, new_figure
 from experiments.output.model import Finding, Picture, Section, Table, plain_row
-from experiments.parts._figures import BLUE, GREEN, ORANGE, new_figure
 
 _MIXTURES = {"Separated": [[0, 0], [0, 1], [0.5, 0.5]], "Overlapping": [[0, 0], [0, 0.6], [0.15, 0.15]]}
 _PANELS = list(product(_MIXTURES, (0, 1)))

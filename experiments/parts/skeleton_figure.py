@@ -6,8 +6,8 @@ from matplotlib.collections import LineCollection
 from aimk import analyze
 from experiments.analysis.study import Study
 from experiments.data.generated import gaussian_mixture
+from experiments.output.figures import BLUE, GREY, RED, new_figure
 from experiments.output.model import Picture, Section
-from experiments.parts._figures import BLUE, GREY, RED, new_figure
 
 _MEANS = np.array([[0.0, 0.0], [0.8, 0.6], [1.6, 0.0]])
 
