@@ -1,0 +1,99 @@
+"""Every path gives the dense definition's result, bit for bit."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist
+
+from aimk import aimk_centers, analyze
+from aimk._analysis import analysis_of
+from aimk._geometry import prim
+from aimk._geometry.space import Space, choose_path
+from aimk._seeds import choose_seeds
+from tests import oracle
+from tests.strategies import KINDS, arrays, make
+from tests.support import read_csv, real_data
+
+PATHS = ("tree", "blocked", "product")
+LAMBDAS = (0, 0.25, 0.5, 0.75, 1)
+STEPS = read_csv(Path(__file__).with_name("aimk_steps.csv"))
+
+
+def assert_all_paths_equal_oracle(X, rule, lam):
+    expected, k = oracle.analyze(X, rule), min(len(X), 7)
+    rows = oracle.seeds(X, expected[-1], k, lam)
+    for path in PATHS:
+        space = Space(X, path)
+        found = analysis_of(space, rule)
+        for (name, ours), dense in zip(vars(found).items(), expected, strict=True):
+            assert_array_equal(ours, dense, f"{name} on the {path} path")
+        assert space.distance_range == (pdist(X).min(), pdist(X).max())
+        assert choose_seeds(space, found.density, k, lam).tolist() == rows
+    assert aimk_centers(X, k, lam, rule)[1].tolist() == rows
+
+
+@settings(max_examples=400)
+@given(arrays(), st.sampled_from(["max", "mean", "min"]), st.sampled_from(LAMBDAS))
+def test_small_arrays(X, rule, lam):
+    assert_all_paths_equal_oracle(X, rule, lam)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("n_features", "threads"), [(2, "1"), (4, "3"), (14, "2")])
+def test_arrays_that_are_split_among_threads(kind, n_features, threads, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", threads)
+    assert_all_paths_equal_oracle(make(kind, 1300, n_features), "max", 0.5)
+
+
+def test_rows_that_are_all_equally_far_apart():
+    assert_all_paths_equal_oracle(np.eye(300), "max", 0.5)
+
+
+@pytest.mark.parametrize("path", ["tree", "product"])
+@pytest.mark.parametrize(
+    ("kind", "n_features"), [("smooth", 2), ("tenths", 3), ("binary", 12), ("copies", 2)]
+)
+def test_ties_and_duplicates_do_not_fall_back_on_all_pairs(path, kind, n_features, monkeypatch):
+    X = make(kind, 6000, n_features)
+    expected = Space(X, "blocked").tree[0]
+    monkeypatch.delattr(prim, "over_all_pairs")
+    assert_array_equal(Space(X, path).tree[0], expected)
+
+
+def test_a_large_lattice_does_not_fall_back_on_all_pairs(monkeypatch):
+    monkeypatch.delattr(prim, "over_all_pairs")
+    assert_array_equal(analyze(np.argwhere(np.ones((400, 400)))).weights, 1)
+
+
+def test_each_regime_has_its_path():
+    assert [choose_path(*shape) for shape in [(10**6, 2), (500, 30), (1000, 5000)]] == list(PATHS)
+
+
+@given(arrays())
+def test_tree_weights_are_scipys_single_linkage_heights(X):
+    assert_array_equal(np.sort(analyze(X).weights), linkage(pdist(X), "single")[:, 2])
+
+
+def test_a_hand_worked_star_with_a_tail():
+    found = analyze([[0, 0], [1, 0], [-2, 0], [0, 3], [0, 7]])
+    assert found.edges.tolist() == [[0, 1], [0, 2], [0, 3], [3, 4]]
+    # Three vertices of other degrees touch the centre, and two each the leaves and the bend.
+    assert (found.skeleton.tolist(), found.threshold) == ([0], 3)
+    assert found.density == pytest.approx([3, 3, 2, 1, 0])
+
+
+@pytest.mark.parametrize("steps", STEPS, ids=lambda steps: steps["dataset"])
+def test_the_papers_sets_against_an_independent_dense_implementation(steps):
+    data = real_data(steps["dataset"])
+    expected = [list(map(int, steps[f"rows_{lam}"].split())) for lam in LAMBDAS]
+    assert [aimk_centers(data.X, data.k, lam)[1].tolist() for lam in LAMBDAS] == expected
+    for path in PATHS:
+        found = analysis_of(space := Space(data.X, path))
+        assert len(found.skeleton) == int(steps["skeleton_points"])
+        assert found.threshold == pytest.approx(float(steps["threshold"]), rel=1e-9)
+        assert [choose_seeds(space, found.density, data.k, lam).tolist() for lam in LAMBDAS] == expected

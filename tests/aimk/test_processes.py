@@ -1,0 +1,59 @@
+"""Forks, threads, Ctrl-C and read-only installs, each in a process of its own."""
+
+import os
+import shutil
+import signal
+import sys
+
+import pytest
+
+from tests.support import ROOT, finish, start_python
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")
+
+FORK_AND_THREADS = """
+import multiprocessing, numpy
+from concurrent.futures import ThreadPoolExecutor
+from aimk import AIMKMeans
+
+def fit(_):
+    return AIMKMeans(4).fit(numpy.random.RandomState(0).randn(20000, 3)).inertia_
+
+results = [fit(0)]
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    results += pool.map(fit, range(2))
+with ThreadPoolExecutor(2) as pool:
+    results += pool.map(fit, range(4))
+print(len(results), "fits,", len(set(results)), "result")
+"""
+LONG_WORK = """
+import numpy, aimk
+X = numpy.random.RandomState(0).randn(300000, 50)
+aimk.aimk_centers(X[:3000], 2)
+try:
+    aimk.aimk_centers(X, 2, verbose=True)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+
+
+def test_fits_after_a_fork_and_from_two_threads():
+    assert "7 fits, 1 result" in finish(start_python("-c", FORK_AND_THREADS, OMP_NUM_THREADS=2))
+
+
+def test_long_work_shows_progress_and_stops_on_ctrl_c():
+    process = start_python("-c", LONG_WORK)
+    assert "Tree" in process.stderr.readline()
+    process.send_signal(signal.SIGINT)
+    assert "stopped" in finish(process)
+
+
+def test_with_nowhere_to_write(tmp_path):
+    shutil.copytree(ROOT / "aimk", tmp_path / "aimk", ignore=shutil.ignore_patterns("__pycache__"))
+    # Permissions do not stop root. A file in the place of a folder stops everyone.
+    for package in list(tmp_path.rglob("__init__.py")):
+        package.with_name("__pycache__").touch()
+    code = "import aimk; print(aimk.__file__, aimk.analyze([[0], [0], [1]]).weights)"
+    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], os.devnull)
+    output = finish(start_python("-c", code, cwd=tmp_path, **nowhere))
+    assert f"{tmp_path / 'aimk' / '__init__.py'} [0. 1.]" in output

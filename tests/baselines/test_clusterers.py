@@ -1,0 +1,98 @@
+"""The methods that return labels, against other implementations and hand-worked cases."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial.distance import cdist, pdist, squareform
+from scipy.stats import zscore
+from sklearn.datasets import load_wine, make_blobs, make_circles
+from sklearn.manifold import spectral_embedding
+from sklearn.metrics import adjusted_rand_score
+from sklearn.preprocessing import normalize
+
+from baselines import dbscan, fcm, k_medoids, sfdp, single_linkage, spectral
+from tests.strategies import make
+
+WINE = np.ascontiguousarray(load_wine().data)
+
+
+def test_k_medoids_finds_the_best_medoids_of_a_small_set():
+    X = make_blobs(24, centers=3, cluster_std=2, random_state=0)[0]
+    squares = squareform(pdist(X, "sqeuclidean"))
+    best = min(combinations(range(24), 3), key=lambda rows: squares[list(rows)].min(axis=0).sum())
+    assert_array_equal(k_medoids.cluster(X, 3, 0), squares[list(best)].argmin(axis=0))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_k_medoids_against_scikit_learn_extra(seed):
+    pytest.importorskip("sklearn_extra.cluster", reason="needs scikit-learn-extra and numpy<2, as in .ci/run")
+    # The two swap in different orders, so they need agree only where there is one optimum.
+    for X, k in [(make_blobs(200, 4, centers=5, cluster_std=1.5, random_state=seed)[0], 5), (WINE, 2)]:
+        ours, theirs = (k_medoids.cluster(X, k, seed, backend=name) for name in k_medoids.BACKENDS)
+        assert_array_equal(ours, theirs)
+
+
+def test_fcm_against_bezdeks_iteration():
+    X = make_blobs(200, centers=3, cluster_std=3, random_state=2)[0]
+    centers = X[:3] + 0.1
+    for _ in range(300):
+        memberships = normalize(1 / cdist(X, centers, "sqeuclidean"), "l1")
+        centers = normalize(memberships.T**2, "l1") @ X
+    for init in ("random", "aimk"):
+        assert adjusted_rand_score(fcm.cluster(X, 3, 0, init), memberships.argmax(axis=1)) == 1
+
+
+@pytest.mark.parametrize("k", [2, 3, 10])
+def test_single_linkage_against_scipy(k):
+    expected = fcluster(linkage(zscore(WINE), "single"), k, "maxclust")
+    assert adjusted_rand_score(single_linkage.cluster(WINE, k, 0), expected) == 1
+
+
+def plain_sfdp(X, k, percent):
+    D = squareform(pdist(X))
+    cutoff = np.sort(pdist(X))[int(len(pdist(X)) * percent / 100 + 0.5) - 1]
+    rho = np.exp(-((D / cutoff) ** 2) - np.diag([np.inf] * len(X))).sum(axis=1)
+    order, delta, leader = np.argsort(-rho), np.zeros(len(X)), {}
+    for place, row in enumerate(order[1:], 1):
+        leader[row] = order[D[row, order[:place]].argmin()]
+        delta[row] = D[row, leader[row]]
+    delta[order[0]] = delta.max()
+    labels = {row: label for label, row in enumerate(np.argsort(-rho * delta)[:k])}
+    for row in order:
+        labels[row] = labels[row] if row in labels else labels[leader[row]]
+    return [labels[row] for row in range(len(X))]
+
+
+@pytest.mark.parametrize(("n_rows", "percent"), [(100, 1.0), (300, 1.5), (1500, 2.0)])
+def test_sfdp_against_its_definition(n_rows, percent):
+    X = make("smooth", n_rows, 2)
+    assert_array_equal(sfdp.cluster(X, 5, 0, percent), plain_sfdp(X, 5, percent))
+
+
+def test_in_sfdp_a_row_between_two_follows_the_denser():
+    X = np.array([[0.0], [-1], [5], [10], [11], [11.5]])
+    assert sfdp.cluster(X, 2, 0, percent=20).tolist() == [1, 1, 0, 0, 0, 0]
+
+
+@pytest.mark.parametrize("n_rows", [200, 900])
+def test_spectral_embedding_against_scikit_learn(n_rows):
+    X = make_blobs(n_rows, 3, centers=3, cluster_std=2, random_state=0)[0]
+    D = squareform(pdist(X))
+    scales = D.sum(axis=1) / (n_rows - 1)
+    affinity = np.exp(-(D**2) / (2 * np.outer(scales, scales))) - np.eye(n_rows)
+    expected = normalize(spectral_embedding(affinity, n_components=3, drop_first=False, random_state=0))
+    assert_allclose(pdist(spectral.embedding(X, 3, "mean")), pdist(expected), atol=1e-6)
+
+
+def test_spectral_with_the_seventh_neighbour_separates_rings():
+    X, rings = make_circles(300, factor=0.3, noise=0.03, random_state=0)
+    assert adjusted_rand_score(spectral.cluster(X, 2, 0, scale="neighbor"), rings) == 1
+
+
+def test_dbscan_takes_the_radius_at_the_knee():
+    X = np.array([*range(6), *range(20, 26), 60], float)[:, None]
+    assert dbscan.knee_radius(X, 2) == 1
+    assert dbscan.cluster(X, 2, 0, min_samples=2).tolist() == [0] * 6 + [1] * 6 + [-1]

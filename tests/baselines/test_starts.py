@@ -1,0 +1,88 @@
+"""The initialisers, against hand-worked cases and plain restatements."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.distance import pdist, squareform
+
+from baselines import hd, kmeans, kmeans_plus_plus, kt, msti, var_part
+from baselines._pairs import smallest_distances, square_matrix
+from tests import oracle
+from tests.strategies import arrays, make
+
+
+def column(*values):
+    return np.array(values, float)[:, None]
+
+
+@given(arrays())
+def test_pair_distances_are_scipys(X):
+    assert_array_equal(np.sqrt(square_matrix(X)), squareform(pdist(X)))
+
+
+def test_smallest_distances_over_several_blocks():
+    X = make("tenths", 2500, 3)
+    assert_array_equal(smallest_distances(X, 60_000), np.sort(pdist(X))[:60_000])
+
+
+def test_kmeans_draws_every_pair_of_distinct_rows_alike():
+    draws = Counter(frozenset(kmeans.cluster(column(0, 1, 3), 2, seed).ravel()) for seed in range(900))
+    assert sorted(map(sorted, draws)) == [[0, 1], [0, 3], [1, 3]]
+    assert_allclose(list(draws.values()), 300, atol=45)
+
+
+def test_kmeans_plus_plus_draws_by_squared_distance():
+    draws = Counter(tuple(kmeans_plus_plus.cluster(column(0, 1, 3), 2, s).ravel()) for s in range(1500))
+    chances = {(0, 1): 1 / 10, (0, 3): 9 / 10, (1, 0): 1 / 5, (1, 3): 4 / 5, (3, 0): 9 / 13, (3, 1): 4 / 13}
+    assert_allclose([draws[pair] / 500 for pair in chances], list(chances.values()), rtol=0.25)
+
+
+def test_kt_leaves_and_density():
+    X = np.array([[0, 0], [1, 50], [30, 1], [31, 51]], float)
+    assert [leaf.tolist() for leaf in kt.leaves_of(X, np.arange(4), 2)] == [[0, 2], [1, 3]]
+    # Widths 2, 8 and 0, which counts as their geometric mean 4.
+    assert kt.log_density(np.array([[0.0, 0, 5], [2, 8, 5]])) == pytest.approx(np.log(2 / 64))
+
+
+def test_kt_weighs_distance_by_density_rank(monkeypatch):
+    starts, lloyd = [], kt.lloyd
+    monkeypatch.setattr(
+        kt, "lloyd", lambda X, start: starts.append(start.ravel().tolist()) or lloyd(X, start)
+    )
+    # Leaf means 0, 20, 30 and 70 have density ranks 4, 2, 3 and 1: products 40, 90 and 70 after the first.
+    kt.cluster(column(-1, 1, 17, 23, 28, 32, 66, 74), 2, 0, leaf_size=2)
+    assert starts[0] == [0, 30]
+
+
+def test_msti_weighs_distance_by_degree():
+    # Hubs on a line: (0, 0) has degree 4, (10, 0) has 4, and (11, 0), though farther, has 3.
+    hubs = [[0, 0], [10, 0], [11, 0]]
+    leaves = [[-0.1, 0], [0, 0.1], [0, -0.1], [10, 0.1], [10, -0.1], [11, 0.1], [11, -0.1]]
+    X = np.array(hubs + leaves, float)
+    assert msti.cluster(X, 2, 0).tolist() == [[0, 0], [10, 0]]
+    assert msti.cluster(X, 3, 0).tolist() == hubs
+
+
+def plain_cvnn(X, partitions):
+    D = squareform(pdist(X))
+    nearest = np.argsort(D + np.diag([np.inf] * len(X)), kind="stable")[:, :10]
+    separation = [max((p[nearest[p == c]] != c).mean() for c in set(p)) for p in partitions]
+    compactness = [sum(pdist(X[p == c]).mean() for c in set(p) if (p == c).sum() > 1) for p in partitions]
+    return np.array(separation) / max(separation) + np.array(compactness) / max(compactness)
+
+
+@pytest.mark.parametrize("kind", ["smooth", "outliers", "tenths"])
+def test_hd_against_its_definition(kind):
+    X = make(kind, 120, 3)
+    rho = oracle.density(squareform(pdist(X)), np.quantile(pdist(X), 0.02))
+    partitions = [oracle.kmeans(X, X[oracle.seeds(X, rho, 4, lam)])[1] for lam in (0, 0.25, 0.5, 0.75, 1)]
+    assert_allclose(hd.cvnn(X, partitions, 4, 10), plain_cvnn(X, partitions))
+    assert_array_equal(hd.cluster(X, 4, 0), partitions[plain_cvnn(X, partitions).argmin()])
+
+
+def test_var_part_cuts_the_worst_cluster_at_its_mean():
+    X = np.array([[0, 0], [0, 2], [20, 0], [20, 10]], float)
+    assert var_part.cluster(X, 3, 0).tolist() == [[0, 1], [20, 0], [20, 10]]

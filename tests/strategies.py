@@ -1,0 +1,32 @@
+"""Arrays that are rich in ties, duplicates and rounding traps."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+KINDS = {
+    "binary": lambda r, shape: r.randint(2, size=shape),
+    "lattice": lambda r, shape: r.randint(7, size=shape),
+    "tenths": lambda r, shape: r.randint(12, size=shape) * 0.1,
+    "far from the origin": lambda r, shape: r.randint(5, size=shape) * 0.1 + 1e7,
+    "copies": lambda r, shape: r.randn(shape[0] // 4 + 1, shape[1])[
+        r.randint(shape[0] // 4 + 1, size=shape[0])
+    ],
+    "one-hot": lambda r, shape: np.eye(shape[1])[r.randint(shape[1], size=shape[0])],
+    "smooth": lambda r, shape: r.randn(*shape),
+    "outliers": lambda r, shape: r.standard_cauchy(shape),
+    "islands": lambda r, shape: r.randint(3, size=shape) + 100 * r.randint(5, size=(shape[0], 1)),
+    "last bits": lambda r, shape: r.randint(3, size=shape) * (1 + 2.0**-52 * r.randint(3, size=shape)),
+    "underflowing": lambda r, shape: r.randint(9, size=shape) * 1e-162,
+    "huge": lambda r, shape: r.randint(-3, 4, size=shape) * 1e140,
+}
+
+
+def make(kind, n_rows, n_features, seed=0):
+    return np.ascontiguousarray(KINDS[kind](np.random.RandomState(seed), (n_rows, n_features)), float)
+
+
+def arrays(most_rows=200):
+    features = st.sampled_from([1, 2, 2, 3, 5, 9, 33, 210])
+    return st.builds(
+        make, st.sampled_from(list(KINDS)), st.integers(2, most_rows), features, st.integers(0, 9999)
+    )
