@@ -20,8 +20,6 @@ from experiments.cells.local import Work
 from experiments.cells.sandbox import Sandboxes
 from experiments.cells.sources import our_code_digest
 
-_CONNECT_SECONDS = 15
-
 
 class _Supplies(WorkerPlugin):
     """The data and the user's modules.
@@ -77,7 +75,7 @@ def _client(config: Mapping[str, Any]) -> Iterator[Any]:
             )
             address = stack.enter_context(cluster)
         try:
-            client = stack.enter_context(Client(address, timeout=_CONNECT_SECONDS))
+            client = stack.enter_context(Client(address))
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
         yield client

@@ -1,0 +1,57 @@
+"""A user's folder outside the checkout, from which the harness runs as a real process."""
+
+from tests.support import finish, read_csv, start_python
+
+# Notes each call. While the file `gate` exists, every call after the fourth waits.
+PROBE = """
+import os, pathlib, time
+import numpy as np
+
+def start(X, k, random_state):
+    folder = pathlib.Path(os.environ["PROBE_FOLDER"])
+    with (folder / "calls").open("a") as log:
+        print(os.getpid(), random_state, file=log)
+    if len((folder / "calls").read_text().splitlines()) > 4:
+        while (folder / "gate").exists():
+            time.sleep(0.02)
+    return X[np.random.RandomState(random_state).choice(len(X), k, replace=False)]
+"""
+
+
+class Project:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        self.write("probe.py", PROBE)
+        self.write("calls", "")
+
+    def write(self, name, text):
+        (self.folder / name).parent.mkdir(exist_ok=True)
+        (self.folder / name).write_text(text, encoding="utf-8")
+
+    def read(self, name):
+        return (self.folder / name).read_text(encoding="utf-8")
+
+    def python(self, *arguments, cwd=".", cache="cache", **environment):
+        environment |= {"AIMK_CACHE_DIR": self.folder / cache, "PROBE_FOLDER": self.folder}
+        self.processes.append(start_python(*arguments, cwd=self.folder / cwd, **environment))
+        return self.processes[-1]
+
+    def start(self, *arguments, out="out", **settings):
+        return self.python("-m", "experiments.run", *arguments, f"output_dir={out}", **settings)
+
+    def run(self, *arguments, status=0, **settings):
+        return finish(self.start(*arguments, **settings), status)
+
+    def calls(self):
+        """The (process id, seed) of each call of the probe."""
+        return [tuple(map(int, line.split())) for line in self.read("calls").splitlines()]
+
+    def stored_cells(self):
+        return sorted((self.folder / "cache" / "cells").rglob("[!.]*.npz"))
+
+    def table(self, name="table6", out="out"):
+        return {next(iter(row.values())): row for row in read_csv(self.folder / out / f"{name}.csv")}
+
+    def results(self, out="out"):
+        names = ("table6.csv", "table6.md", "table6.tex", "scores.csv", "measures.csv")
+        return [self.read(f"{out}/{name}") for name in names]

@@ -1,0 +1,61 @@
+import json
+from collections import Counter
+
+import psutil
+import pytest
+
+from tests.experiments.server import closed_port
+from tests.support import finish, wait_until
+
+distributed = pytest.importorskip("distributed", reason="needs the dask extra")
+
+RUN = ("+exp=quick", "algorithms=[aimk,fcm,probe.start]")
+
+
+@pytest.fixture
+def cluster(project):
+    """A scheduler's address and two workers, which have neither the user's folder nor the cache."""
+    on_loopback = ("--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0")
+    file = project.folder / "scheduler.json"
+    project.python(
+        "-m", "distributed.cli.dask_scheduler", *on_loopback, "--port=0", f"--scheduler-file={file}"
+    )
+    wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+    address, workers = json.loads(file.read_text())["address"], []
+    for name in ("first", "second"):
+        (project.folder / name).mkdir()
+        options = (*on_loopback, "--nthreads=1", "--no-nanny", "--local-directory=.")
+        workers.append(
+            project.python("-m", "distributed.cli.dask_worker", address, *options, cwd=name, cache="none")
+        )
+    with distributed.Client(address) as client:
+        client.wait_for_workers(2, timeout=120)
+        yield client, workers
+
+
+def test_a_scheduler_that_loses_a_worker_gives_the_tables_of_a_local_run(project, cluster):
+    client, workers = cluster
+    project.write("gate", "")
+    process = project.start(*RUN, "executor=dask", f"executor.address={client.scheduler.address}")
+    wait_until(lambda: len(project.calls()) >= 6)  # Both workers are now in the middle of a cell.
+    assert {psutil.Process(pid).ppid() for pid, _ in project.calls()} == {worker.pid for worker in workers}
+    workers[0].kill()
+    (project.folder / "gate").unlink()
+    finish(process)
+    sent = Counter(name for _, names in client.get_events("aimk-datasets") for name in names)
+    assert sent == {"wine": 2, "balance-scale": 2}
+    assert not (project.folder / "none").exists()
+    project.run(*RUN, out="local", cache="empty")
+    assert project.results() == project.results("local")
+
+
+def test_a_cluster_that_the_run_starts(project):
+    project.run("+exp=quick", "algorithms=[aimk]", "executor=dask", "executor.workers=2")
+    assert project.table()["Wine"]["AIMK λ=0"] == "0.7022"
+
+
+def test_no_scheduler_at_the_address(project):
+    with closed_port() as address:
+        arguments = ("+exp=quick", "executor=dask", f"executor.address=tcp://{address}")
+        output = project.run(*arguments, status=2, DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT=1)
+    assert "No Dask scheduler answers" in output

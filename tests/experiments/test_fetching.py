@@ -1,0 +1,168 @@
+import bz2
+import io
+import socket
+import ssl
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import trustme
+from numpy.testing import assert_array_equal
+from sklearn.datasets import load_svmlight_file, load_wine
+
+from experiments import fetch
+from experiments.data.catalogue import read_entry
+from experiments.data.download import UnavailableError
+from experiments.data.fetcher import Fetcher
+from experiments.locations import CATALOGUE
+from experiments.settings import names_in
+from tests.experiments.server import CUT_OFF, closed_port, serving, sources_at
+from tests.support import MIRROR, real_data, skip_unless_at_hand
+
+# Wine stands for any download: scikit-learn carries its values, so the real hash applies.
+WINE = replace(read_entry("wine"), builtin=None)
+X, CLASSES = load_wine(return_X_y=True)
+BODY = "".join(f"{c + 1},{','.join(map(str, row))}\n" for c, row in zip(CLASSES, X, strict=True)).encode()
+FILE, ARCHIVE = "/uci/wine/wine.data", "/uci-zip/109/wine.zip"
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("AIMK_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.delenv("AIMK_OFFLINE")
+    monkeypatch.setattr("experiments.data.download._PAUSE_SECONDS", 0)
+    return tmp_path / "cache"
+
+
+def load(server, entry=WINE):
+    return Fetcher(sources_at(server.url)).load(entry)
+
+
+def zipped():
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr("Index", "wine")
+        archive.writestr("wine.data", BODY)
+    return stream.getvalue()
+
+
+def test_cache_then_mirror_then_upstream(server, monkeypatch):
+    monkeypatch.setenv("AIMK_DATA_MIRROR", f"{server.url}/mirror")
+    server.answers[FILE] = [BODY]
+    for _ in range(2):
+        assert_array_equal(load(server).X, X)
+    assert server.requests == [f"/mirror{FILE}", FILE]
+
+
+def test_other_bytes_with_the_same_values_verify(server):
+    server.answers[FILE] = [BODY.replace(b"\n", b"\r\n").replace(b",0.", b",.").rstrip()]
+    assert_array_equal(load(server).X, X)
+
+
+FAULTS = {
+    "HTTP 404": (404, 1),
+    "HTTP 502": (502, 3),
+    "broke off": (CUT_OFF, 3),
+    "web page": (b"<!doctype html><title>Moved</title>", 1),
+    "hash": (BODY.replace(b"14.23", b"14.24"), 1),
+    "rows, features and classes": (BODY[: BODY.index(b"\n3,")], 1),
+}
+
+
+@pytest.mark.parametrize("cause", FAULTS)
+def test_a_fault_is_named_never_cached_and_leads_to_the_next_source(server, cache, cause):
+    answer, attempts = FAULTS[cause]
+    server.answers[FILE] = [answer]
+    with pytest.raises(UnavailableError, match=cause):
+        load(server)
+    assert server.requests == [FILE] * attempts + [ARCHIVE]
+    assert not cache.exists()
+    server.answers[ARCHIVE] = [zipped()]
+    assert_array_equal(load(server).X, X)
+
+
+def test_a_passing_fault_is_retried(server):
+    server.answers[FILE] = [502, CUT_OFF, BODY]
+    assert_array_equal(load(server).X, X)
+
+
+def test_a_certificate_must_be_trusted(monkeypatch):
+    authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    with serving(context) as server, authority.cert_pem.tempfile() as bundle:
+        server.answers[FILE] = [BODY]
+        with pytest.raises(UnavailableError, match="TLS"):
+            load(server)
+        assert server.requests == []
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", bundle)
+        assert_array_equal(load(server).X, X)
+
+
+def test_a_host_that_does_not_answer_is_tried_once(monkeypatch):
+    attempts, connect = [], socket.socket.connect
+    monkeypatch.setattr(socket.socket, "connect", lambda *call: attempts.append(call) or connect(*call))
+    with closed_port() as address:
+        fetcher = Fetcher(sources_at(f"http://{address}"))
+        for name in ("zoo", "shuttle", "s1"):
+            with pytest.raises(UnavailableError, match=f"no answer from {address}"):
+                fetcher.load(read_entry(name))
+    assert len(attempts) == 1
+
+
+def test_offline_never_asks_upstream(server, monkeypatch):
+    monkeypatch.setenv("AIMK_OFFLINE", "1")
+    with pytest.raises(UnavailableError, match="AIMK_OFFLINE"):
+        load(server)
+    assert load(server, read_entry("balance-scale")).X.shape == (625, 4)
+    assert server.requests == []
+
+
+def test_a_truncated_cache_is_fetched_again(server, cache):
+    server.answers[FILE] = [BODY]
+    load(server)
+    for path in filter(lambda path: path.is_file(), cache.rglob("*")):
+        path.write_bytes(path.read_bytes()[:500])
+    assert_array_equal(load(server).X, X)
+
+
+def made_up_libsvm(entry):
+    """A file of the entry's shape, in Protein's spelling, whose last feature is always zero."""
+    lines = (f"{row % entry.classes}  1: .{row + 1}  {2 + row % 40}:1.00\n" for row in range(entry.rows))
+    return bz2.compress("".join(lines).encode())
+
+
+@pytest.mark.parametrize("name", ["protein", "sensit-seismic", "sensit-combined"])
+def test_the_sets_without_a_hash_go_from_upstream_through_a_mirror_into_table_9(
+    name, server, project, capsys
+):
+    entry, sources = read_entry(name), [f"--source={k}={url}" for k, url in sources_at(server.url).items()]
+    assert fetch.main([name, *sources]) == 1
+    assert "MISSING (upstream: HTTP 404)" in capsys.readouterr().out
+    server.answers[f"/{entry.files[0]['path']}"] = [made_up_libsvm(entry)]
+    assert fetch.main([name, *sources, "--mirror", str(project.folder / "mirror")]) == 0
+    assert load(server, entry).X[44, [0, 5, -1]].tolist() == [0.45, 1, 0]
+    arguments = f"+exp=table9 datasets=[{name}] grids.large.runs=2 require_all=true executor.workers=1"
+    project.run(*arguments.split(), cache="elsewhere", AIMK_OFFLINE=1, AIMK_DATA_MIRROR="mirror")
+    assert 0.3 < float(project.table("table9")[entry.title]["AIMK-RS λ=1"]) < 0.5
+
+
+@pytest.mark.parametrize("name", ["wine", "balance-scale"])
+def test_the_sets_that_need_no_download_equal_their_files(name):
+    entry = read_entry(name)
+    if not (MIRROR and (path := MIRROR / entry.files[0]["path"]).exists()):
+        pytest.skip("needs the set's file in the folder AIMK_DATA_MIRROR")
+    assert entry.parse([path.read_bytes()]).digest == real_data(name).digest
+
+
+@pytest.mark.parametrize("name", ["breast-cancer", "shuttle", "colon-cancer", "ionosphere", "mushrooms"])
+def test_libsvm_files_read_as_scikit_learn_reads_them(name):
+    skip_unless_at_hand(name)
+    features, labels = load_svmlight_file(MIRROR / read_entry(name).files[0]["path"], zero_based=False)
+    assert_array_equal(real_data(name).X, features.toarray())
+    assert_array_equal(real_data(name).classes, np.unique(labels, return_inverse=True)[1])
+
+
+def test_every_entry_has_credit_and_only_three_lack_a_hash():
+    entries = list(map(read_entry, names_in(CATALOGUE)))
+    assert all(entry.credit for entry in entries)
+    assert [e.name for e in entries if not e.sha256] == ["protein", "sensit-combined", "sensit-seismic"]

@@ -1,0 +1,77 @@
+"""A user's own methods and data."""
+
+import re
+
+import pytest
+from sklearn.cluster import AgglomerativeClustering
+from sklearn.datasets import load_iris
+from sklearn.metrics import rand_score
+
+from experiments.output.text import latex_text, markdown_text
+
+IRIS = load_iris(as_frame=True)
+AWKWARD = "=1+1 <b> a_b & 5% x|y $\\q$"
+
+
+@pytest.fixture(autouse=True)
+def _iris(project):
+    project.write("iris.csv", IRIS.frame.to_csv(index=False, sep=";", decimal=","))
+
+
+def test_a_scikit_learn_clusterer_on_an_own_file(project):
+    project.run(
+        "+exp=table7", "datasets=[iris.csv:target]", "algorithms=[sklearn.cluster.AgglomerativeClustering]"
+    )
+    expected = rand_score(IRIS.target, AgglomerativeClustering(3).fit_predict(IRIS.data))
+    assert project.table("table7")["iris"]["AgglomerativeClustering"] == f"{expected:.4f}"
+
+
+def test_changed_code_or_data_is_computed_again(project):
+    project.write("mine.py", "from helper import ROWS\ndef start(X, k, seed):\n    return X[ROWS]\n")
+    project.write("helper.py", "ROWS = [0, 60, 120]\n")
+    arguments = (
+        "+exp=table2",
+        "datasets=[iris.csv:target]",
+        "algorithms=[aimk,mine.start]",
+        "executor.workers=1",
+    )
+    project.run(*arguments)
+    before = project.table("table2")["iris"]["start"]
+    project.write("helper.py", "ROWS = [0, 1, 60]\n")
+    assert "5 stored, 10 to compute" in project.run(*arguments)
+    assert project.table("table2")["iris"]["start"] != before
+    project.write("iris.csv", project.read("iris.csv").replace("5,1", "5,2"))
+    assert "0 stored, 15 to compute" in project.run(*arguments)
+
+
+def test_both_appear_in_every_table_and_their_names_stay_text(project):
+    project.write("own/method.py", "def first_rows(X, k, seed):\n    return X[:k]\n")
+    project.write("own/method.yaml", f"title: '{AWKWARD}'\ntarget: method.first_rows\nruns: 1\n")
+    project.write("own/data.yaml", "title: '@flowers'\npath: ../iris.csv\nlabel: target\n")
+    small = ["datasets=[wine]", "grids.scaling.sizes=[100,200]", "grids.scaling_far.sizes=[400]"]
+    own = ["add_algorithms=[own/method.yaml]", "add_datasets=[own/data.yaml]"]
+    output = project.run("+exp=paper", "algorithms=[aimk,aimk-rs,aimk-refined,fcm,fcm-aimk]", *small, *own)
+    assert f"Without the labels, {AWKWARD} is significantly better than none" in output
+    for name in [*(f"table{n}" for n in range(2, 12)), "fair_acc", "initializers_sse", "transfer_ari"]:
+        assert float(project.table(name)["'@flowers"][f"'{AWKWARD}"]) > 0
+    for name in ("table12", "fair", "fair_wilcoxon", "initializers"):
+        assert f"'{AWKWARD}" in project.table(name)
+    assert project.table("table1")["'@flowers"]["Rows"] == "150"
+    assert float(project.table()["Rank"][f"'{AWKWARD}"]) >= 1
+    assert markdown_text(AWKWARD) in project.read("out/table6.md")
+    assert latex_text(AWKWARD) in project.read("out/table6.tex")
+    page = project.read("out/report.html")
+    assert AWKWARD not in page
+    assert "=1+1 &lt;b&gt; a_b &amp; 5%" in page
+    assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert str(project.folder) not in page + project.read("out/run.json")
+    for name in ("fig1", "fig2", "table12", "fair_ranks"):
+        assert (project.folder / "out" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (project.folder / "out" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_escapes():
+    assert markdown_text(AWKWARD) == r"=1+1 \<b\> a\_b \& 5% x\|y \$\\q\$"
+    assert latex_text(AWKWARD) == (
+        r"=1+1 \textless{}b\textgreater{} a\_b \& 5\% x\textbar{}y \$\textbackslash{}q\$"
+    )
