@@ -1,0 +1,59 @@
+"""The manual's examples, run as written from an empty folder."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import aimk
+from tests.support import ROOT, read_csv
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, languages):
+    pattern = rf"^```({languages})\n(.*?)^```"
+    return re.findall(pattern, page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name)
+
+
+def run_examples(text, name):
+    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, name, name, 0))
+    assert result.attempted > result.failed == 0
+
+
+@pages_with("pycon")
+def test_python_examples(page):
+    run_examples("\n".join(code for _, code in blocks(page, "pycon")), page.name)
+
+
+@pytest.mark.parametrize("name", aimk.__all__)
+def test_docstring_examples(name):
+    run_examples(getattr(aimk, name).__doc__, name)
+
+
+@pages_with("sh")
+def test_shell_examples(page, tmp_path):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for language, code in blocks(page, "sh|python|yaml"):
+        if language != "sh":  # A file, which its first line names.
+            (tmp_path / code.split()[1]).write_text(code)
+            continue
+        done = subprocess.run(["sh", "-ec", code], cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode()
+        if "my_init.farthest_first" in code:
+            rows = {row["Dataset"]: row for row in read_csv(tmp_path / "results/local/table6.csv")}
+            assert 0.5 < float(rows["Wine"]["farthest_first"]) <= 1 <= float(rows["Rank"]["farthest_first"])
+            assert "farthest_first" in read_csv(tmp_path / "results/local/fair_wilcoxon.csv")[0]
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"]\(([^)#]+)", page.read_text("utf-8"))]
+    assert [link for page, link in links if "://" not in link and not (page.parent / link).exists()] == []
