@@ -3,10 +3,28 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import OverrideParseException
+
 from aimk._files.model import InputError
 from experiments.locations import CONF
 from experiments.parts import PARTS
 from experiments.settings import check_keys, check_positive, names_in, read_yaml, unknown
+
+
+def _readable(argument: str) -> str:
+    """Quote values that Hydra's grammar refuses, such as file names with accents or brackets."""
+    key, _, value = argument.partition("=")
+    is_list = value.startswith("[") and value.endswith("]")
+    items = [item.strip() for item in value[1:-1].split(",")] if is_list else [value]
+    quoted = ",".join(QuotedString(item, Quote.single).with_quotes() for item in items)
+    try:
+        OverridesParser.create().parse_overrides([argument])
+    except OverrideParseException:
+        if not set(value[is_list : len(value) - is_list]) & set("[]{}'\""):
+            return f"{key}=[{quoted}]" if is_list else f"{key}={quoted}"
+    return argument
 
 
 def normalised(arguments: list[str]) -> list[str]:
@@ -27,7 +45,7 @@ def normalised(arguments: list[str]) -> list[str]:
             argument = f"+exp={value}"
         elif is_setting and key.startswith("algorithm."):
             argument = f"++{key}={value}"
-        result.append(argument)
+        result.append(_readable(argument) if is_setting and not key.startswith("-") else argument)
     return result
 
 

@@ -26,6 +26,12 @@ def test_a_scikit_learn_clusterer_on_an_own_file(project):
     assert project.table("table7")["iris"]["AgglomerativeClustering"] == f"{expected:.4f}"
 
 
+def test_names_that_hydras_grammar_refuses(project):
+    project.write("Blüten (1).csv", project.read("iris.csv").replace("target", "Größe"))
+    project.run("+exp=table1", "datasets=[wine, Blüten (1).csv:Größe]", out="résultats")
+    assert project.table("table1", "résultats")["Blüten (1)"]["Classes"] == "3"
+
+
 def test_changed_code_or_data_is_computed_again(project):
     project.write("mine.py", "from helper import ROWS\ndef start(X, k, seed):\n    return X[ROWS]\n")
     project.write("helper.py", "ROWS = [0, 60, 120]\n")
