@@ -56,7 +56,9 @@ def _offer(points: Ints, lists: Shortlists, components: Ints, lightest: _Lightes
 
 
 @kernel
-def _ties(points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits: Floats) -> Graph:
+def _ties(
+    points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits: Floats
+) -> tuple[Ints, Ints, Floats]:
     """The listed edges from these points that tie with the lightest of their component."""
     most = len(points) * lists.points.shape[1]
     sources, targets, squares = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most)
@@ -69,7 +71,7 @@ def _ties(points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits
             if components[other] != components[point]:
                 sources[count], targets[count], squares[count] = point, other, square
                 count += 1
-    return Graph(sources[:count].copy(), targets[:count].copy(), squares[:count].copy())
+    return sources[:count].copy(), targets[:count].copy(), squares[:count].copy()
 
 
 @inlined
@@ -121,7 +123,7 @@ def _tied_edges(
     slots, width, found = points, SHORT, []
     while True:
         whole = lists.floors[slots] >= limits[components[points]]
-        found.append(_ties(points[whole], slots[whole], lists, components, limits))
+        found.append(Graph(*_ties(points[whole], slots[whole], lists, components, limits)))
         points, width = points[~whole], 3 * width
         allowed -= len(found[-1].sources)
         if len(points) * width > allowed:

@@ -39,7 +39,7 @@ def distinct_rows(X: Floats) -> tuple[Ints, Ints]:
 
 
 @kernel
-def group_copies(point_of_row: Ints, n_points: int) -> Copies:
+def _group(point_of_row: Ints, n_points: int) -> tuple[Ints, Ints]:
     starts = np.zeros(n_points + 1, np.int64)
     for point in point_of_row:
         starts[point] += 1
@@ -49,4 +49,8 @@ def group_copies(point_of_row: Ints, n_points: int) -> Copies:
     for row in range(len(point_of_row) - 1, -1, -1):
         starts[point_of_row[row]] -= 1
         rows[starts[point_of_row[row]]] = row
-    return Copies(starts, rows)
+    return starts, rows
+
+
+def group_copies(point_of_row: Ints, n_points: int) -> Copies:
+    return Copies(*_group(point_of_row, n_points))

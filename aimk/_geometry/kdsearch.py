@@ -12,7 +12,7 @@ import numpy as np
 from aimk._geometry import kdtree
 from aimk._geometry.kdtree import MAX_DEPTH, KDTree
 from aimk._kernels.distance import fill_panel
-from aimk._kernels.jit import inlined, kernel
+from aimk._kernels.jit import allocator, inlined, kernel
 from aimk._kernels.shortlist import Shortlists, insert, tie_limit
 from aimk._kernels.simd import (
     LANES,
@@ -42,7 +42,7 @@ class _Walk(NamedTuple):
     components: Ints
 
 
-@kernel
+@allocator
 def _new_walk(tree: KDTree) -> _Walk:
     panel, stack = np.empty((1, tree.points.shape[1], LANES)), np.empty((MAX_DEPTH, 2), np.int64)
     return _Walk(panel, stack, np.empty(LANES), np.zeros(LANES), np.zeros(LANES, np.int64))

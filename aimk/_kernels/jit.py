@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,7 +16,10 @@ _SHARED_CODE = hashlib.sha256(
 
 
 def kernel(function: Function) -> Function:
-    """Compile without fastmath, release the GIL, and cache on disk where a folder is writable."""
+    """Compile for calls from Python: no fastmath, no GIL, and cached on disk where a folder is writable.
+
+    A kernel must not return a named tuple: numba crashes if a Ctrl-C is pending while it builds one.
+    """
     # Numba notices edits to a kernel's own file only. Its cache files are named after the function,
     # so this suffix retires them when the shared building blocks change.
     function.__qualname__ += f"_{_SHARED_CODE}"
@@ -23,7 +27,24 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
     except RuntimeError:
         compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    return cast(Function, compiled)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        try:
+            return compiled(*arguments)
+        except SystemError as error:
+            # What a signal handler raises while numba hands back an array arrives wrapped in these.
+            cause: BaseException = error
+            while isinstance(cause, SystemError) and cause.__cause__:
+                cause = cause.__cause__
+            raise cause from None
+
+    return cast(Function, call)
+
+
+def allocator(function: Function) -> Function:
+    """Compile a helper that makes work space for kernels."""
+    return cast(Function, numba.njit(function))
 
 
 def inlined(function: Function) -> Function:

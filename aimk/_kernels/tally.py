@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._kernels.jit import inlined, kernel
+from aimk._kernels.jit import allocator, inlined
 from aimk._kernels.simd import lowest_bit
 from aimk._types import Floats, Ints
 
@@ -26,7 +26,7 @@ class Scratch(NamedTuple):
     marks: Ints
 
 
-@kernel
+@allocator
 def new_scratch(n_rows: int) -> Scratch:
     marks = np.zeros(n_rows // 64 + 1, np.int64)
     return Scratch(

@@ -35,6 +35,28 @@ try:
 except KeyboardInterrupt:
     print("stopped")
 """
+INTERRUPTED_ANYWHERE = """
+import signal, numpy, aimk
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+random = numpy.random.RandomState(0)
+X = random.randn(20000, 2)
+before = aimk.AIMKMeans(3).fit(X).inertia_
+for delay in random.uniform(0.001, 0.03, 150):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, delay)
+        for _ in range(5):
+            aimk.AIMKMeans(3).fit(X)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    except KeyboardInterrupt:
+        pass
+print("same result:", aimk.AIMKMeans(3).fit(X).inertia_ == before)
+"""
+
+
+def test_an_interrupt_at_any_moment_is_a_keyboard_interrupt():
+    process = start_python("-c", INTERRUPTED_ANYWHERE)
+    # Python reports and drops an interrupt that lands in a finaliser, so stderr may hold a traceback.
+    assert process.communicate(timeout=300)[0] == "same result: True\n"
 
 
 def test_fits_after_a_fork_and_from_two_threads():
