@@ -54,8 +54,9 @@ print("same result:", aimk.AIMKMeans(3).fit(X).inertia_ == before)
 
 
 def test_an_interrupt_at_any_moment_is_a_keyboard_interrupt():
-    process = start_python("-c", INTERRUPTED_ANYWHERE)
-    # Python reports and drops an interrupt that lands in a finaliser, so stderr may hold a traceback.
+    # One thread, as Python's own Thread.start is not safe against interrupts. Python also reports and drops
+    # one that lands in a finaliser, so stderr may hold a traceback.
+    process = start_python("-c", INTERRUPTED_ANYWHERE, OMP_NUM_THREADS=1)
     assert process.communicate(timeout=300)[0] == "same result: True\n"
 
 
