@@ -27,10 +27,19 @@ def _readable(argument: str) -> str:
     return argument
 
 
+def _check_one_experiment(arguments: list[str]) -> None:
+    for name in set(arguments[:1]) & set(names_in(CONF / "exp")):
+        raise InputError(f"Write +exp={name}.")
+    chosen = [argument for argument in arguments if argument.lstrip("+").startswith("exp=")]
+    if len(chosen) > 1 or any("[" in argument for argument in chosen):
+        raise InputError("+exp takes one name. For several, write 'parts=[table6,table7]' instead.")
+
+
 def normalised(arguments: list[str]) -> list[str]:
     """Accept `exp=` for `+exp=` and `algorithm.` for `+algorithm.`, and check names before Hydra does."""
     known = [*read_yaml(CONF / "config.yaml"), "exp", "executor"]
     own_configs = any(argument.startswith(("--config-", "-cd", "-cp")) for argument in arguments)
+    _check_one_experiment(arguments)
     result = []
     for argument in arguments:
         key, is_setting, value = argument.lstrip("+").partition("=")

@@ -77,6 +77,8 @@ def _feature_columns(sheet: Sheet, candidates: list[int], kept: set[int]) -> lis
 
 def _classes(sheet: Sheet, column: int, used: Mask) -> Ints:
     values = sheet.values[used, column]
+    if n_gaps := np.count_nonzero(_gaps(sheet, column)[used]):
+        sheet.notes.append(f"{n_gaps:,} rows have no label. What they hold counts as a class.")
     if sheet.rows is not None and np.isnan(values).any():
         values = np.array([sheet.rows[row][column].strip() for row in np.flatnonzero(used)])
     return np.unique(values, return_inverse=True)[1]

@@ -56,7 +56,7 @@ def _checked_lam(lam: Any) -> Any:
 
 def _variants(method: Method, spec: Mapping[str, Any]) -> list[Variant]:
     thresholds, lams = (
-        spec.get(axis, [method.params.get(axis)]) if axis in method.axes else [None] for axis in AXES
+        _as_list(spec.get(axis, method.params.get(axis))) if axis in method.axes else [None] for axis in AXES
     )
     variants = []
     for threshold, lam in product(thresholds, dict.fromkeys(map(_checked_lam, lams))):
@@ -89,7 +89,7 @@ def build_grids(names: Sequence[str], config: Mapping[str, Any], library: Librar
         only = None if config[key] is None else resolve(_as_list(config[key]))
         if only == []:
             raise InputError(f"{key}=[] leaves nothing to run.")
-        lists = {name: resolve(spec[key]) for name, spec in open_specs.items() if key in spec}
+        lists = {name: resolve(_as_list(spec[key])) for name, spec in open_specs.items() if key in spec}
         return _narrow(lists, only, resolve(_as_list(config[f"add_{key}"]) + inline))
 
     datasets = choose("datasets", library.resolve, specs, [])
@@ -103,7 +103,7 @@ def build_grids(names: Sequence[str], config: Mapping[str, Any], library: Librar
             members = [method for method in members if method in chosen[spec["only_those_of"]]]
         if "sizes" in spec:
             datasets[name] = library.generate(spec["sizes"], config["seed"])
-        if config["lambdas"] is not None and len(spec.get("lam", ())) > 1:
+        if config["lambdas"] is not None and len(_as_list(spec.get("lam"))) > 1:
             spec["lam"] = _as_list(config["lambdas"])
         grids[name] = Grid(
             datasets[name], [variant for method in members for variant in _variants(method, spec)]

@@ -24,8 +24,6 @@ def _group(comparison: Comparison, titles: dict[str, str]) -> str:
 
 def _findings(judged: list[Comparison]) -> list[Finding]:
     counts = Counter(comparison.verdict for comparison in judged)
-    text = f"{counts['exact']} are exact, {counts['within-noise']} within noise, {counts['differs']} differ"
-    text += f" and {counts['missing']} are missing." if counts["missing"] else "."
     kinds = {
         "AIMK (with its Max threshold)": lambda key: key[2] == "aimk" and key[4] == "max",
         "the random methods": lambda key: key[2] in PRINTED_RUNS,
@@ -37,8 +35,13 @@ def _findings(judged: list[Comparison]) -> list[Finding]:
         if ran := [c.verdict for c in judged if belongs(c.key) and c.verdict != "missing"]:
             shares.append(f"{len(ran) - ran.count('differs')} of {len(ran)} for {name}")
     held = counts["exact"] + counts["within-noise"]
-    text += f" Of those that ran, these hold: {'; '.join(shares)}." if shares else ""
-    return [Finding(f"{held} of {len(judged)} printed scores reproduce.", text)]
+    n_run = len(judged) - counts["missing"]
+    text = (
+        f"{counts['exact']} are exact, {counts['within-noise']} within noise, and {counts['differs']} differ."
+    )
+    text += f" Another {counts['missing']} could not be run." if counts["missing"] else ""
+    text += f" By method: {'; '.join(shares)}." if shares else ""
+    return [Finding(f"{held} of {n_run} printed scores reproduce.", text)] if n_run else []
 
 
 def build(study: Study, sections: list[Section]) -> Section:

@@ -145,6 +145,12 @@ def test_a_bad_file_names_its_cause(read, content, cause):
         read(content)
 
 
+def test_rows_without_a_label_are_noted(read):
+    data = read("a,kind\n1,x\n5,\n7,x\n", label="kind")
+    assert data.classes.tolist() == [1, 0, 1]
+    assert "1 rows have no label" in data.sheet.notes[0]
+
+
 def test_a_file_past_the_limit_is_refused_also_when_compressed(read, monkeypatch):
     monkeypatch.setattr("aimk._files.opening.MOST_BYTES", 1000)
     for content in (b"1\n" * 600, gzip.compress(b"1\n" * 600)):

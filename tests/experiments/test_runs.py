@@ -109,6 +109,8 @@ def test_a_method_over_the_memory_limit_is_skipped_with_its_reason(project):
     ("arguments", "advice"),
     [
         ("", "+exp=table6"),
+        ("table6", "Write +exp=table6"),
+        ("+exp=table6 +exp=table7", "'parts=[table6,table7]'"),
         ("+exp=tabel6", "Did you mean +exp=table6?"),
         ("+exp=table6 datasets=[Wien]", "Did you mean wine?"),
         ("+exp=table6 dataset=[wine]", "Did you mean datasets?"),
