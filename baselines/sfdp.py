@@ -54,7 +54,7 @@ def cluster(X: Floats, k: int, random_state: int, percent: float | str = 2.0) ->
     cutoff = analyze(X).threshold if percent == "aimk" else cutoff_distance(X, float(percent))
     cutoff, densities = cutoff or _smallest_positive_distance(X), np.zeros(len(X))
     for rows, block in square_blocks(X):
-        _add_densities(block, rows.start, cutoff, densities)
+        _add_densities(np.ascontiguousarray(block), rows.start, cutoff, densities)
     order = np.argsort(-densities, kind="stable")
     gaps, leaders = _nearest_denser(X, order)
     # The densest row takes the largest other gap in the source, so it always leads: as here, at infinity.

@@ -64,6 +64,7 @@ def rows_of(folder, file, dataset):
 
 
 @pytest.mark.regression
+@pytest.mark.xdist_group("regression")
 @pytest.mark.parametrize("dataset", names_in(CATALOGUE))
 def test_scores_recomputed_from_an_empty_cache(recomputed, dataset):
     skip_unless_at_hand(dataset)

@@ -19,6 +19,7 @@ def kernel(function: Function) -> Function:
     """Compile for calls from Python: no fastmath, no GIL, and cached on disk where a folder is writable.
 
     A kernel must not return a named tuple: numba crashes if a Ctrl-C is pending while it builds one.
+    Call it with one set of types only: two processes that cache different ones at once can mix them up.
     """
     # Numba notices edits to a kernel's own file only. Its cache files are named after the function,
     # so this suffix retires them when the shared building blocks change.
