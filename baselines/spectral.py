@@ -13,6 +13,7 @@ from baselines._starts import starting_rows
 _SCALE_NEIGHBOR = 7
 _DENSE_SOLVER_ROWS = 800
 _SAME_EIGENVALUE = 1e-10
+_DECIMALS = 8
 
 
 def _local_scales(squares: Floats, scale: str) -> Floats:
@@ -54,7 +55,8 @@ def _top_eigenvectors(matrix: Floats, k: int) -> Floats:
 def embedding(X: Floats, k: int, scale: str) -> Floats:
     vectors = _top_eigenvectors(normalised_affinity(X, scale), k)
     lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-    return np.ascontiguousarray(vectors / np.where(lengths > 0, lengths, 1))
+    # Rounded, or the last bits of the machine's LAPACK would decide the ties of symmetric data.
+    return np.ascontiguousarray(vectors / np.where(lengths > 0, lengths, 1)).round(_DECIMALS)
 
 
 def cluster(X: Floats, k: int, random_state: int, scale: str = "mean", init: str = "k-means++") -> Ints:

@@ -87,6 +87,11 @@ def test_spectral_embedding_against_scikit_learn(n_rows):
     assert_allclose(pdist(spectral.embedding(X, 3, "mean")), pdist(expected), atol=1e-6)
 
 
+def test_the_embedding_of_symmetric_data_ignores_rounding_noise():
+    X = np.argwhere(np.ones((4, 4, 4))).astype(float)
+    assert_array_equal(*(pdist(spectral.embedding(X * unit, 3, "mean")) for unit in (1, 0.3)))
+
+
 def test_spectral_with_the_seventh_neighbour_separates_rings():
     X, rings = make_circles(300, factor=0.3, noise=0.03, random_state=0)
     assert adjusted_rand_score(spectral.cluster(X, 2, 0, scale="neighbor"), rings) == 1
