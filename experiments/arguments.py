@@ -1,6 +1,7 @@
 """Checks the command line and the settings, so that a slip costs a line and not a traceback."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -14,22 +15,23 @@ from experiments.settings import check_keys, check_positive, names_in, read_yaml
 
 
 def _readable(argument: str) -> str:
-    """Quote values that Hydra's grammar refuses, such as file names with accents or brackets."""
+    """Quote values that Hydra's grammar refuses, such as file names with accents or parentheses."""
+    with suppress(OverrideParseException):
+        OverridesParser.create().parse_overrides([argument])
+        return argument
     key, _, value = argument.partition("=")
     is_list = value.startswith("[") and value.endswith("]")
-    items = [item.strip() for item in value[1:-1].split(",")] if is_list else [value]
+    inner = value[1:-1] if is_list else value
+    if set(inner) & set("[]{}'\""):
+        return argument
+    items = [item.strip() for item in inner.split(",")] if is_list else [inner]
     quoted = ",".join(QuotedString(item, Quote.single).with_quotes() for item in items)
-    try:
-        OverridesParser.create().parse_overrides([argument])
-    except OverrideParseException:
-        if not set(value[is_list : len(value) - is_list]) & set("[]{}'\""):
-            return f"{key}=[{quoted}]" if is_list else f"{key}={quoted}"
-    return argument
+    return f"{key}=[{quoted}]" if is_list else f"{key}={quoted}"
 
 
 def _check_one_experiment(arguments: list[str]) -> None:
-    for name in set(arguments[:1]) & set(names_in(CONF / "exp")):
-        raise InputError(f"Write +exp={name}.")
+    if arguments and arguments[0] in names_in(CONF / "exp"):
+        raise InputError(f"Write +exp={arguments[0]}.")
     chosen = [argument for argument in arguments if argument.lstrip("+").startswith("exp=")]
     if len(chosen) > 1 or any("[" in argument for argument in chosen):
         raise InputError("+exp takes one name. For several, write 'parts=[table6,table7]' instead.")
