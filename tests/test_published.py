@@ -48,7 +48,7 @@ def recomputed(tmp_path_factory):
     ]
     arguments = [
         f"parts=[{','.join(f'table{number}' for number in range(2, 12))},fair,initializers,transfer]",
-        # scikit-learn's and bkmeans' scores change with the processor's BLAS.
+        # scikit-learn's k-means, on which bkmeans builds, gives other scores on another BLAS kernel.
         "grids.initializers.algorithms=[aimk-plain,aimk-refined,var-part]",
         # On the larger sets, this one experiment would take as long as all the others.
         f"grids.transfer.datasets=[{','.join(small)}]",

@@ -65,7 +65,7 @@ def _benchmark(options: argparse.Namespace) -> None:
 
 
 def main() -> int:
-    """Time AIMK and k-means against their peers. With the defaults, this takes about five minutes."""
+    """Time AIMK and k-means against their peers. With the defaults, this takes some minutes."""
     try:
         _benchmark(_parser().parse_args())
     except (InputError, OSError) as error:
