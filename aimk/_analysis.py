@@ -1,12 +1,7 @@
-"""Tree, skeleton, threshold and density: all of AIMK that depends on neither k nor λ."""
+"""The result of `analyze`. Users' pickles name this module, so the class cannot move."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from aimk._density import density_of
-from aimk._geometry.space import Space
-from aimk._skeleton import degrees_of, skeleton_degree, threshold_of
 from aimk._types import Floats, Ints
 
 
@@ -33,11 +28,3 @@ class Analysis:
     skeleton: Ints
     threshold: float
     density: Floats
-
-
-def analysis_of(space: Space, rule: str = "max") -> Analysis:
-    edges, weights = space.tree
-    degrees = degrees_of(edges)
-    skeleton = np.flatnonzero(degrees >= skeleton_degree(edges, degrees))
-    threshold = threshold_of(edges, weights, skeleton, rule)
-    return Analysis(edges, weights, skeleton, threshold, density_of(space, threshold))

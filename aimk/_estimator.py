@@ -8,15 +8,13 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Cluster
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from aimk._geometry.distinct import distinct_rows
-from aimk._kernels.distance import squares_to_panels, to_panels
-from aimk._kmeans import assign, sse_of
+from aimk._arrays import checked_array
+from aimk._geometry import distinct_rows
+from aimk._kernels import squares_to_panels, to_panels
+from aimk._kmeans import assign, refine, sse_of
 from aimk._progress import showing_progress
-from aimk._refine import refine
-from aimk._sampling import SampleSize, Seed
-from aimk._start import Lambda, best_run, candidate_starts
+from aimk._seeding import Lambda, SampleSize, Seed, best_run, candidate_starts
 from aimk._types import Floats, Ints
-from aimk._validation import checked_array
 
 _PICKLE_FORMAT = 1
 
@@ -106,7 +104,8 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
                 stacklevel=2,
             )
         self.cluster_centers_, self.labels_, self.inertia_, self.n_iter_ = result
-        self._n_features_out, self._format_version = self.n_clusters, _PICKLE_FORMAT
+        self._n_features_out = self.n_clusters
+        self._format_version = _PICKLE_FORMAT
         return self
 
     def _data_and_centers(self, X: Any) -> tuple[Floats, Floats]:

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from aimk._analysis import Analysis, analysis_of
-from aimk._geometry.space import Space
+from aimk._analysis import Analysis
+from aimk._arrays import checked_array
+from aimk._geometry import Space
 from aimk._progress import showing_progress
-from aimk._sampling import SampleSize, Seed
-from aimk._start import Lambda, best_run, candidate_starts
+from aimk._seeding import Lambda, SampleSize, Seed, analysis_of, best_run, candidate_starts, check_threshold
 from aimk._types import Floats, Ints
-from aimk._validation import check_threshold, checked_array
 
 
 def aimk_centers(

@@ -5,11 +5,10 @@ from typing import Any
 
 from sklearn.base import BaseEstimator
 
+from aimk._arrays import checked_array
 from aimk._functions import aimk_centers
-from aimk._sampling import SampleSize, Seed
-from aimk._start import Lambda
+from aimk._seeding import Lambda, SampleSize, Seed
 from aimk._types import Floats
-from aimk._validation import checked_array
 
 
 class AIMKInit(BaseEstimator):
@@ -46,9 +45,11 @@ class AIMKInit(BaseEstimator):
         self.random_state = random_state
 
     def __call__(self, X: Any, n_clusters: int, random_state: Any = None) -> Floats:
-        X, settings = checked_array(X), self.get_params()
+        X = checked_array(X)
+        settings = self.get_params()
         question = (hashlib.sha256(X).digest(), X.shape, n_clusters, settings)
-        draws_afresh = self.sample_size is not None and not hasattr(self.random_state, "__index__")
+        has_fixed_seed = hasattr(self.random_state, "__index__")
+        draws_afresh = self.sample_size is not None and not has_fixed_seed
         asked, rows = getattr(self, "_remembered", (None, []))
         if asked != question or draws_afresh:
             rows = aimk_centers(X, n_clusters, **settings)[1]

@@ -10,17 +10,30 @@ def _pairs(counts: Ints) -> int:
     return int((counts * (counts - 1) // 2).sum())
 
 
+def _share(part: int, whole: int) -> float:
+    """Where there is nothing to disagree about, the agreement is perfect."""
+    return part / whole if whole else 1.0
+
+
 def agreement(classes: Ints, labels: Ints) -> dict[str, float]:
     """ACC (best one-to-one matching), and by counting pairs RI, F-measure and adjusted RI."""
-    classes, labels = (np.unique(values, return_inverse=True)[1] for values in (classes, labels))
+    classes = np.unique(classes, return_inverse=True)[1]
+    labels = np.unique(labels, return_inverse=True)[1]
     height, width = classes.max() + 1, labels.max() + 1
     table = np.bincount(classes * width + labels, minlength=height * width).reshape(height, width)
-    both, by_class, by_label = _pairs(table), _pairs(table.sum(axis=1)), _pairs(table.sum(axis=0))
-    total, either = len(labels) * (len(labels) - 1) // 2, by_class + by_label
-    chance = 2 * by_class * by_label
+    matched_rows = table[linear_sum_assignment(table, maximize=True)].sum()
+
+    all_pairs = len(labels) * (len(labels) - 1) // 2
+    same_class, same_cluster = _pairs(table.sum(axis=1)), _pairs(table.sum(axis=0))
+    same_in_both = _pairs(table)
+    disagreeing = same_class + same_cluster - 2 * same_in_both
+    # The adjusted index is kept in whole numbers up to its one division.
+    chance = 2 * same_class * same_cluster
+    above_chance = 2 * same_in_both * all_pairs - chance
+    most_above_chance = (same_class + same_cluster) * all_pairs - chance
     return {
-        "acc": float(table[linear_sum_assignment(table, maximize=True)].sum() / len(labels)),
-        "ri": (total - either + 2 * both) / total if total else 1.0,
-        "f": 2 * both / either if either else 1.0,
-        "ari": (2 * both * total - chance) / (either * total - chance) if either * total != chance else 1.0,
+        "acc": float(matched_rows / len(labels)),
+        "ri": _share(all_pairs - disagreeing, all_pairs),
+        "f": _share(2 * same_in_both, same_class + same_cluster),
+        "ari": _share(above_chance, most_above_chance),
     }

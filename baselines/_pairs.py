@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aimk._kernels.distance import squares_to_panels, to_panels
+from aimk._kernels import squares_to_panels, to_panels
 from aimk._types import Floats
 
 _BLOCK_CELLS = 1 << 20

@@ -1,12 +1,9 @@
 """AIMK and AIMK-RS, as the paper runs them."""
 
 from aimk import aimk_centers
-from aimk._analysis import analysis_of
-from aimk._geometry.space import Space
-from aimk._sampling import SampleSize
-from aimk._start import Lambda, best_run, starts_in
+from aimk._geometry import Space
+from aimk._seeding import Lambda, SampleSize, analysis_of, best_run, check_lam, check_threshold, starts_in
 from aimk._types import Floats, Ints
-from aimk._validation import check_lam, check_threshold
 from baselines._shared import shared
 
 

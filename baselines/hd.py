@@ -6,10 +6,9 @@ one of five λ by the CVNN index (Liu et al., 2013), which needs no labels.
 
 import numpy as np
 
-from aimk._density import density_of
-from aimk._geometry.space import Space
+from aimk._geometry import Space
 from aimk._kmeans import lloyd
-from aimk._seeds import choose_seeds
+from aimk._seeding import choose_seeds, density_of
 from aimk._types import Floats, Ints
 from baselines._pairs import pair_count, smallest_distances, square_blocks
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aimk._geometry.space import Space
-from aimk._skeleton import degrees_of, skeleton_degree
+from aimk._geometry import Space
+from aimk._seeding import degrees_of, skeleton_degree
 from aimk._types import Floats
 from baselines._starts import distances_from, max_min
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from aimk import analyze
-from aimk._kernels.jit import kernel
+from aimk._kernels import kernel
 from aimk._types import Floats, Ints
 from baselines._pairs import pair_count, smallest_distances, square_blocks
 from baselines._shared import shared

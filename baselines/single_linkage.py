@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from aimk._geometry.space import Space
-from aimk._scaling import z_scores
+from aimk._arrays import z_scores
+from aimk._geometry import Space
 from aimk._types import Floats, Ints
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from aimk._files.writing import replacing
+from aimk._files import replacing
 
 
 def save_arrays(path: Path, **arrays: Any) -> None:

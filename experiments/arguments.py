@@ -8,7 +8,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import OverrideParseException
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from experiments.locations import CONF
 from experiments.parts import PARTS
 from experiments.settings import check_keys, check_positive, names_in, read_yaml, unknown

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from experiments.data.catalogue import Entry
 from experiments.data.download import UnavailableError
 from experiments.data.fetcher import Fetcher, copy_file

@@ -10,7 +10,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from aimk._progress import showing_progress, stage
 from experiments.analysis.study import Study
 from experiments.arguments import check_config, normalised

@@ -9,8 +9,8 @@ import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from aimk._files.model import InputError
-from aimk._files.opening import decode, read_bytes
+from aimk._errors import InputError
+from aimk._files import decode, read_bytes
 
 
 def unknown(kind: str, name: str, known: Collection[str], other_forms: str = "") -> InputError:

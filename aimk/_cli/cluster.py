@@ -8,15 +8,15 @@ from dataclasses import fields
 
 import numpy as np
 
+from aimk._arrays import checked_array, z_scores
 from aimk._cli import output
+from aimk._errors import InputError
 from aimk._estimator import AIMKMeans
-from aimk._files.model import Data, InputError, Options
-from aimk._files.reader import read_data
-from aimk._scaling import z_scores
+from aimk._files import Data, Options, read_data
 from aimk._scores import agreement
 from aimk._types import Floats
-from aimk._validation import checked_array
 
+# With this share of the variance, one feature all but decides the clusters.
 _DOMINANT_SHARE = 0.95
 _SCORE_NAMES = {"acc": "ACC", "ri": "RI", "f": "F-measure", "ari": "ARI"}
 

@@ -12,7 +12,9 @@ def _lam(text: str) -> float | str:
 
 
 def _sample_size(text: str) -> int | str | None:
-    return None if text == "all" else text if text in ("auto", "sqrt") else int(text)
+    if text == "all":
+        return None
+    return text if text in ("auto", "sqrt") else int(text)
 
 
 _lam.__name__, _sample_size.__name__ = "lambda", "sample size"  # argparse shows these in its errors.

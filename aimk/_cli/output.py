@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from aimk._files.columns import title_of
-from aimk._files.model import Data, InputError, Sheet
-from aimk._files.writing import check_fits_xlsx, write_csv, write_xlsx
+from aimk._errors import InputError
+from aimk._files import Data, Sheet, check_fits_xlsx, title_of, write_csv, write_xlsx
 from aimk._types import Ints
 
 _SUFFIXES = {"--out": (".csv", ".tsv", ".txt", ".xlsx", ""), "--plot": (".png", ".pdf", ".svg")}

@@ -1,5 +1,6 @@
 """A scatter plot of the clusters."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -7,9 +8,10 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from sklearn.decomposition import PCA
 
-from aimk._files.writing import replacing
+from aimk._files import replacing
 from aimk._types import Floats, Ints
 
+# More points would only cover each other, and more clusters would share colours.
 _MOST_POINTS = 50_000
 _MOST_LEGEND_ENTRIES = 20
 
@@ -28,7 +30,7 @@ def _flatten(X: Floats, centers: Floats, features: list[str]) -> tuple[Floats, F
 
 
 def plot_clusters(path: Path, X: Floats, features: list[str], labels: Ints, centers: Floats) -> None:
-    stride = -(-len(X) // _MOST_POINTS)
+    stride = math.ceil(len(X) / _MOST_POINTS)
     rows, middles, names = _flatten(X[::stride], centers, features)
     figure = Figure(figsize=(7, 5), layout="constrained")
     axes, colours = figure.subplots(), colormaps["tab10" if len(centers) <= 10 else "tab20"]

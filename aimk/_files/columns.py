@@ -4,13 +4,17 @@ import re
 
 import numpy as np
 
-from aimk._files.model import Data, InputError, Options, Sheet
+from aimk._errors import InputError
+from aimk._files.model import Data, Options, Sheet
 from aimk._files.numbers import is_missing
 from aimk._types import Floats, Ints, Mask
 
 MISSING_RULES = ("error", "drop", "mean")
 _ID_NAME = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|idx|row|unnamed: 0|#)|.*[a-z](ID|Id)")
+# Fewer values than this can count up by one by chance.
 _SHORTEST_COUNTER = 8
+# A message shows no more than this of a file.
+_MOST_NAMES_SHOWN, _MOST_CHARACTERS_SHOWN = 30, 40
 
 
 def title_of(sheet: Sheet, column: int) -> str:
@@ -27,7 +31,8 @@ def _find(sheet: Sheet, wanted: str) -> int:
             return matches[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(titles):
         return int(wanted) - 1
-    raise InputError(f"there is no column {wanted!r}. The columns are: {', '.join(titles[:30])}.")
+    shown = ", ".join(titles[:_MOST_NAMES_SHOWN])
+    raise InputError(f"there is no column {wanted!r}. The columns are: {shown}.")
 
 
 def _gaps(sheet: Sheet, column: int) -> Mask:
@@ -49,27 +54,49 @@ def _is_id(sheet: Sheet, column: int) -> bool:
     return bool(_ID_NAME.fullmatch(sheet.names[column]) or counts_rows)
 
 
-def _feature_columns(sheet: Sheet, candidates: list[int], kept: set[int]) -> list[int]:
-    """The numeric columns that are no ids. Stray text among numbers is an error, not a text column."""
+def _numeric_columns(sheet: Sheet, candidates: list[int], kept: set[int]) -> list[int]:
+    """The columns with at least as many numbers as words. Each other one gets a note."""
     numeric = []
     for column in candidates:
-        unread, gaps = np.isnan(sheet.values[:, column]), _gaps(sheet, column)
-        if (~unread).sum() >= max(1, int((unread & ~gaps).sum())) or column in kept:
+        gaps = _gaps(sheet, column)
+        n_numbers = np.count_nonzero(~np.isnan(sheet.values[:, column]))
+        n_words = len(gaps) - n_numbers - np.count_nonzero(gaps)
+        if column in kept or (n_numbers > 0 and n_numbers >= n_words):
             numeric.append(column)
-        elif sheet.names[column] or not gaps.all():
-            sheet.notes.append(f"Left out {title_of(sheet, column)!r}: {'empty' if gaps.all() else 'text'}.")
-    ids = [c for c in numeric if c not in kept and len(numeric) > 1 and sheet.rows and _is_id(sheet, c)]
-    if len(ids) == len(numeric):
-        ids = ids[:1]
-    sheet.notes += [f"Left out {title_of(sheet, c)!r}: it looks like an id; --keep uses it." for c in ids]
+        elif not gaps.all():
+            sheet.notes.append(f"Left out {title_of(sheet, column)!r}: text.")
+        elif sheet.names[column]:
+            sheet.notes.append(f"Left out {title_of(sheet, column)!r}: empty.")
+    return numeric
+
+
+def _id_columns(sheet: Sheet, numeric: list[int], kept: set[int]) -> list[int]:
+    """The ids among these columns, but never all of them. An array file has none."""
+    if len(numeric) < 2 or not sheet.rows:
+        return []
+    ids = [column for column in numeric if column not in kept and _is_id(sheet, column)]
+    return ids[:1] if len(ids) == len(numeric) else ids
+
+
+def _refuse_stray_text(sheet: Sheet, column: int) -> None:
+    stray = np.flatnonzero(np.isnan(sheet.values[:, column]) & ~_gaps(sheet, column))
+    if len(stray) and sheet.rows is not None:
+        cell = sheet.rows[stray[0]][column][:_MOST_CHARACTERS_SHOWN]
+        raise InputError(
+            f"{_place(sheet, stray[0], column)}: {cell!r} is not a finite number. "
+            "Correct it, or leave the column out with --ignore. If the row is a header, pass --header."
+        )
+
+
+def _feature_columns(sheet: Sheet, candidates: list[int], kept: set[int]) -> list[int]:
+    """The numeric columns that are no ids. Stray text among numbers is an error, not a text column."""
+    numeric = _numeric_columns(sheet, candidates, kept)
+    ids = _id_columns(sheet, numeric, kept)
+    for column in ids:
+        sheet.notes.append(f"Left out {title_of(sheet, column)!r}: it looks like an id; --keep uses it.")
     features = [column for column in numeric if column not in ids]
     for column in features:
-        for row in np.flatnonzero(np.isnan(sheet.values[:, column]) & ~_gaps(sheet, column))[:1]:
-            assert sheet.rows is not None
-            raise InputError(
-                f"{_place(sheet, row, column)}: {sheet.rows[row][column][:40]!r} is not a finite number. "
-                "Correct it, or leave the column out with --ignore. If the row is a header, pass --header."
-            )
+        _refuse_stray_text(sheet, column)
     if not features:
         raise InputError("no column of numbers is left to cluster.")
     return features

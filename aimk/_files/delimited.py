@@ -7,11 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from aimk._files.model import InputError, Row
+from aimk._errors import InputError
+from aimk._files.model import Row
 from aimk._files.numbers import is_number
 
-_SAMPLE_ROWS = 100
-_SAMPLE_CELLS = 50
+# The delimiter is judged on the start of the file, and on both ends of each row there.
+_SAMPLE_CHARACTERS, _SAMPLE_ROWS, _SAMPLE_CELLS = 2_000_000, 100, 50
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?(?=[\r\n])')
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
@@ -20,8 +21,9 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that are not blank. A space as the delimiter stands for any run of white space."""
     stream = io.StringIO(text, newline="")
     if delimiter == " ":
-        split = (Row(at, [a or b for a, b in _WORD.findall(line)]) for at, line in enumerate(stream, 1))
-        yield from (row for row in split if row.cells)
+        for number, words in enumerate(map(_WORD.findall, stream), 1):
+            if words:
+                yield Row(number, [quoted or bare for quoted, bare in words])
         return
     reader, line = csv.reader(stream, delimiter=delimiter, skipinitialspace=True), 1
     try:
@@ -50,12 +52,13 @@ def _find_delimiter(text: str) -> str:
     for delimiter in "\t;|":
         if shares[delimiter]:
             return delimiter
-    spaces_fit_better = shares[" "] == 1 > shares[","] or shares[" "] > shares[","] == 0
-    return " " if spaces_fit_better else ","
+    only_spaces_fit_fully = shares[" "] == 1 and shares[","] < 1
+    only_spaces_fit_at_all = shares[" "] > 0 and shares[","] == 0
+    return " " if only_spaces_fit_fully or only_spaces_fit_at_all else ","
 
 
 def read_rows(text: str) -> tuple[list[Row], str]:
     """The rows that are not blank, and the delimiter."""
     hint = _EXCEL_HINT.match(text)
-    delimiter = hint[1] if hint else _find_delimiter(text[:2_000_000])
+    delimiter = hint[1] if hint else _find_delimiter(text[:_SAMPLE_CHARACTERS])
     return list(_rows(text[hint.end() :] if hint else text, delimiter)), delimiter

@@ -2,10 +2,13 @@
 
 from collections import Counter
 
-from aimk._files.model import InputError, Options, Row, Sheet
+from aimk._errors import InputError
+from aimk._files.model import Options, Row, Sheet
 from aimk._files.numbers import is_missing, is_number, parse_columns
 
-_SAMPLE = 50
+_SAMPLE = 50  # So many rows are enough to tell what a column holds.
+_YEARS = range(1901, 2100)
+_MOST_LINES_SHOWN = 10
 _TOTALS = {"total", "totals", "grand total", "sum"}
 
 
@@ -21,7 +24,10 @@ def _numeric_columns(sample: list[Row]) -> list[int]:
     votes: Counter[int] = Counter()
     for row in sample:
         for column, cell in enumerate(row.cells):
-            votes[column] += is_number(cell) - _is_text(cell)
+            if is_number(cell):
+                votes[column] += 1
+            elif _is_text(cell):
+                votes[column] -= 1
     return [column for column, vote in votes.items() if vote > 0]
 
 
@@ -34,12 +40,22 @@ def _is_numbered_header(row: Row, numeric: list[int], sample: list[Row]) -> bool
     if cells != [str(first + step) for step in range(len(cells))]:
         return False
     fractions = any("." in other.cells[at] for other in sample for at in numeric if at < len(other.cells))
-    return 1900 < first < 2100 or (first == 0 and (fractions or not row.cells[0]))
+    return first in _YEARS or (first == 0 and (fractions or not row.cells[0]))
 
 
 def _is_heading(row: Row, numeric: list[int]) -> bool:
     cells = [row.cells[at] for at in numeric if at < len(row.cells)]
     return sum(map(_is_text, cells)) > sum(map(is_number, cells)) or all(map(_is_text, _filled(row)))
+
+
+def _likeliest_header(candidates: list[Row], width: int) -> Row:
+    """The row whose number of cells is nearest to the table's.
+
+    Of equals it is the first, as a row of units may follow. Above a table of one or two columns it is the
+    last, as a title is then as wide as a header.
+    """
+    ordered = candidates if width > 2 else candidates[::-1]
+    return min(ordered, key=lambda row: abs(len(_filled(row)) - width))
 
 
 def _find_header(rows: list[Row], options: Options) -> tuple[Row | None, int]:
@@ -59,9 +75,7 @@ def _find_header(rows: list[Row], options: Options) -> tuple[Row | None, int]:
         return None, start
     if wide:
         named = [row for row in wide if options.label in _filled(row)]
-        return min(
-            named or wide, key=lambda row: (abs(len(_filled(row)) - width), width < 3 and -row.line)
-        ), start
+        return _likeliest_header(named or wide, width), start
     is_header = options.header or _is_numbered_header(rows[start], numeric, sample)
     return (rows[start], start + 1) if is_header else (None, start)
 
@@ -117,5 +131,6 @@ def to_sheet(rows: list[Row], options: Options, delimiter: str | None) -> Sheet:
     sheet = Sheet(names, values, lines, cells, ";" if delimiter == ";" else ",")
     skipped = sorted({row.line for row in rows if row is not header}.difference(lines))
     if skipped:
-        sheet.notes.append(f"Skipped as titles, totals or remarks: line {', '.join(map(str, skipped[:10]))}.")
+        shown = ", ".join(map(str, skipped[:_MOST_LINES_SHOWN]))
+        sheet.notes.append(f"Skipped as titles, totals or remarks: line {shown}.")
     return sheet

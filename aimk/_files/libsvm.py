@@ -4,10 +4,13 @@ import re
 
 import numpy as np
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from aimk._types import Floats
 
-MOST_CELLS = 1 << 29
+MOST_CELLS = 1 << 29  # 4 GiB once dense.
+# The format is judged on the start of the file.
+_SAMPLE_CHARACTERS, _SAMPLE_LINES = 200_000, 20
+_MOST_CHARACTERS_SHOWN = 40
 _NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
 _LINE = re.compile(rf"({_NUMBER})(?:\s++qid:\d++)?+((?:\s++\d++:\s*+{_NUMBER})*+)", re.ASCII)
 _OPENING = re.compile(rf"^[ \t]*{_NUMBER}[ \t]+(?:qid:\d+[ \t]+)?\d+:[ \t]*[-+.\d]", re.MULTILINE)
@@ -15,17 +18,27 @@ _OPENING = re.compile(rf"^[ \t]*{_NUMBER}[ \t]+(?:qid:\d+[ \t]+)?\d+:[ \t]*[-+.\
 
 def looks_like_libsvm(text: str) -> bool:
     """True if the first lines open with a label and a pair, and not with a number and a time of day."""
-    lines = [line.partition("#")[0].split() for line in text[:200_000].splitlines()[:20]]
-    fields = [field for line in lines for field in line[1:-1] or line[1:]]
-    return bool(_OPENING.search(text[:200_000])) and sum(":" in field for field in fields) * 2 >= len(fields)
+    sample = text[:_SAMPLE_CHARACTERS]
+    fields = []
+    for line in sample.splitlines()[:_SAMPLE_LINES]:
+        after_label = line.partition("#")[0].split()[1:]
+        fields += after_label[:-1] or after_label  # The sample may have cut the last field short.
+    n_pairs = sum(":" in field for field in fields)
+    return bool(_OPENING.search(sample)) and 2 * n_pairs >= len(fields)
+
+
+def _first_bad_field(line: str) -> str:
+    readable = _LINE.match(line)
+    start = line.rfind(" ", 0, readable.end() + 1) + 1 if readable else 0
+    return line[start:].split()[0][:_MOST_CHARACTERS_SHOWN]
 
 
 def _parse_line(number: int, line: str) -> tuple[float, Floats]:
+    """The label, and the (index, value) pairs in an array of two columns."""
     match = _LINE.fullmatch(line)
     if match is None:
-        start = _LINE.match(line)
-        field = line[line.rfind(" ", 0, start.end() + 1) + 1 if start else 0 :].split()[0]
-        raise InputError(f"line {number}: cannot read {field[:40]!r} as LIBSVM's `label index:value ...`.")
+        field = _first_bad_field(line)
+        raise InputError(f"line {number}: cannot read {field!r} as LIBSVM's `label index:value ...`.")
     pairs = np.array(match[2].replace(":", " ").split(), dtype=np.float64).reshape(-1, 2)
     if not np.isfinite(pairs).all():
         raise InputError(f"line {number}: a value is too large for a float.")

@@ -7,10 +7,6 @@ from typing import Any, NamedTuple
 from aimk._types import Floats, Ints, Mask
 
 
-class InputError(ValueError):
-    """Something that the user can mend, in words that say how."""
-
-
 @dataclass(frozen=True)
 class Options:
     """How to read a file. A column is given by its name or its number from 1."""

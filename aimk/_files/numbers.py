@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from aimk._types import Floats
 
 _MISSING = {"", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", "."}
@@ -36,8 +36,12 @@ def parse(cell: str, decimal: str) -> float:
     match = _PATTERNS[decimal].fullmatch(_CURRENCY.sub(r"\1", text))
     if match is None or not (match[2] or match[3]):
         return np.nan
-    exponent = int(match[4] or 0) - 2 * bool(match[5])
-    value = float(f"{match[1]}0{''.join(filter(str.isdigit, match[2]))}.{match[3] or 0}e{exponent}")
+    sign, grouped, fraction, written_exponent, per_cent = match.groups()
+    whole = "".join(filter(str.isdigit, grouped))
+    exponent = int(written_exponent or 0)
+    if per_cent:
+        exponent -= 2  # Unlike a division by 100, this rounds only once.
+    value = float(f"{sign}0{whole}.{fraction or 0}e{exponent}")
     return value if np.isfinite(value) else np.nan
 
 
@@ -64,8 +68,7 @@ def parse_columns(
         return np.column_stack([_parse_column(column, decimal or ".") for column in columns])
     readings = [{mark: _parse_column(column, mark) for mark in ".,"} for column in columns]
     marks = [_evident_mark(reading) for reading in readings]
-    evident = {mark for mark in marks if mark}
-    fallback = evident.pop() if len(evident) == 1 else "," if delimiter == ";" and not evident else None
+    fallback = _mark_of_file({mark for mark in marks if mark}, delimiter)
     for column, name, reading, mark in zip(columns, names, readings, marks, strict=True):
         if mark is None and fallback is None:
             for row in np.flatnonzero(np.abs(reading["."] - reading[","]) > 0).tolist():
@@ -77,6 +80,15 @@ def parse_columns(
     return np.column_stack(
         [read[mark or fallback or "."] for read, mark in zip(readings, marks, strict=True)]
     )
+
+
+def _mark_of_file(evident: set[str], delimiter: str) -> str | None:
+    """The mark on which the columns agree. Without any evidence, semicolons suggest a decimal comma."""
+    if len(evident) == 1:
+        return next(iter(evident))
+    if not evident and delimiter == ";":
+        return ","
+    return None
 
 
 def _evident_mark(reading: dict[str, Floats]) -> str | None:

@@ -10,9 +10,11 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 
-MOST_BYTES = 1 << 30
+MOST_BYTES = 1 << 30  # A file is held in memory, several times over.
+_PIECE_BYTES = 1 << 24
+_SAMPLE_BYTES = 2000
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -41,7 +43,7 @@ def _check_size(size: int) -> None:
 def _read_limited(stream: Any) -> bytes:
     pieces, size = [], 0
     with stream:
-        while piece := stream.read(1 << 24):
+        while piece := stream.read(_PIECE_BYTES):
             pieces.append(piece)
             size += len(piece)
             _check_size(size)
@@ -80,7 +82,8 @@ def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
-    start = content[:2000]
+    # In UTF-16 without a mark, every other byte of Latin text is zero.
+    start = content[:_SAMPLE_BYTES]
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(start) / 4:
             return encoding

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from aimk._errors import InputError
 from aimk._files.columns import select
 from aimk._files.delimited import read_rows
 from aimk._files.layout import to_sheet
 from aimk._files.libsvm import looks_like_libsvm, read_libsvm
-from aimk._files.model import Data, InputError, Options, Sheet
+from aimk._files.model import Data, Options, Sheet
 from aimk._files.opening import decode, is_zip, read_bytes
 from aimk._files.workbook import read_workbook
 

@@ -4,14 +4,19 @@ import io
 import warnings
 from typing import Any
 
-from aimk._files.model import InputError, Row
+from aimk._errors import InputError
+from aimk._files.model import Row
 from aimk._files.numbers import is_number
 
 
 def _rows(sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # Some writers state too small a size.
-    typed = (["" if cell is None else str(cell) for cell in row] for row in sheet.iter_rows(values_only=True))
-    return [Row(line, cells) for line, cells in enumerate(typed, 1) if any(map(str.strip, cells))]
+    rows = []
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        cells = ["" if value is None else str(value) for value in values]
+        if any(map(str.strip, cells)):
+            rows.append(Row(line, cells))
+    return rows
 
 
 def _load(content: bytes, wanted: str | None) -> tuple[list[str], dict[str, list[Row]]]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from aimk._files.numbers import is_number
 
 _XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384

@@ -12,17 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from aimk._geometry.search import Search
-from aimk._kernels.jit import inlined, kernel
-from aimk._kernels.shortlist import Shortlists, empty_shortlists, tie_limit
-from aimk._kernels.simd import SHORT
+from aimk._kernels import SHORT, Shortlists, empty_shortlists, inlined, kernel, tie_limit
 from aimk._types import Floats, Ints
 
 # Past this many candidates a point, ties are so rife that the graph would not be sparse.
 _EDGES_PER_POINT = 64
 _EDGES_ALWAYS_ALLOWED = 1 << 20
+# Each new search for cut-off ties makes the lists this many times wider, so that few searches are needed.
+_WIDENING = 3
 
 
 class Graph(NamedTuple):
+    """Edges between points, with their squared lengths. All three arrays have shape (n_edges,)."""
+
     sources: Ints
     targets: Ints
     squares: Floats
@@ -37,7 +39,10 @@ class _Lightest(NamedTuple):
 
 @kernel
 def _offer(points: Ints, lists: Shortlists, components: Ints, lightest: _Lightest, nearest: Floats) -> None:
-    """Note each point's first listed edge out of its component. A list that was used up stays so."""
+    """Note each point's first listed edge out of its component. A list that was used up stays so.
+
+    `components` and `nearest` have shape (n,). `nearest` gets that edge's square, or infinity for none.
+    """
     for point in points:
         own = components[point]
         if nearest[point] == np.inf or lightest.limits[own] == 0:
@@ -59,7 +64,10 @@ def _offer(points: Ints, lists: Shortlists, components: Ints, lightest: _Lightes
 def _ties(
     points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits: Floats
 ) -> tuple[Ints, Ints, Floats]:
-    """The listed edges from these points that tie with the lightest of their component."""
+    """The listed edges from these points that tie with the lightest of their component.
+
+    The list of `points[i]` is `slots[i]`. `components` has shape (n,), and `limits` (n_components,).
+    """
     most = len(points) * lists.points.shape[1]
     sources, targets, squares = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most)
     count = 0
@@ -84,7 +92,10 @@ def _root(parents: Ints, item: int) -> int:
 
 @kernel
 def _merge(components: Ints, targets: Ints) -> int:
-    """Join each component to its target, and renumber the components from zero."""
+    """Join each component to its target, and renumber the components from zero.
+
+    `components` has shape (n,), and `targets` (n_components,). Returns how many components are left.
+    """
     parents = np.arange(len(targets))
     for component, target in enumerate(targets):
         first, second = _root(parents, component), _root(parents, target)
@@ -92,8 +103,11 @@ def _merge(components: Ints, targets: Ints) -> int:
     numbers, count = np.empty(len(targets), np.int64), 0
     for component in range(len(targets)):
         root = _root(parents, component)
-        numbers[component] = count if root == component else numbers[root]
-        count += root == component
+        if root == component:
+            numbers[component] = count
+            count += 1
+        else:
+            numbers[component] = numbers[root]
     for point in range(len(components)):
         components[point] = numbers[components[point]]
     return count
@@ -120,11 +134,12 @@ def _tied_edges(
     search: Search, points: Ints, lists: Shortlists, components: Ints, limits: Floats, allowed: int
 ) -> list[Graph] | None:
     """All tied edges from these points. A list that may have cut ties off is searched again, wider."""
-    slots, width, found = points, SHORT, []
+    slots, width = points, SHORT
+    found = []
     while True:
         whole = lists.floors[slots] >= limits[components[points]]
         found.append(Graph(*_ties(points[whole], slots[whole], lists, components, limits)))
-        points, width = points[~whole], 3 * width
+        points, width = points[~whole], _WIDENING * width
         allowed -= len(found[-1].sources)
         if len(points) * width > allowed:
             return None

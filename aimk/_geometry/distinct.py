@@ -2,20 +2,24 @@
 
 import numpy as np
 
-from aimk._kernels.jit import kernel
-from aimk._kernels.tally import Copies
+from aimk._kernels import Copies, kernel
 from aimk._types import Floats, Ints
+
+# An odd multiplier with well-mixed bits (that of xorshift64*), which spreads rows evenly over the table.
+_MIXER = 0x2545F4914F6CDD1D
 
 
 @kernel
 def _number_rows(X: Floats, bits: Ints, table: Ints) -> tuple[Ints, Ints]:
+    """`bits` is X (n, d) seen as integers. `table` is a hash table full of -1, its size a power of two."""
     point_of_row, first_rows = np.empty(len(X), np.int64), np.empty(len(X), np.int64)
     count, last_slot = 0, len(table) - 1
     for row in range(len(X)):
         code = 0
         for feature in range(X.shape[1]):
             value = bits[row, feature] if X[row, feature] else 0  # -0.0 equals 0.0
-            code = (code ^ value ^ (value >> 32)) * 0x2545F4914F6CDD1D
+            # The shifts bring high bits down, as only the low ones choose the slot.
+            code = (code ^ value ^ (value >> 32)) * _MIXER
             code ^= code >> 29
         slot = code & last_slot
         while table[slot] >= 0:
@@ -34,12 +38,14 @@ def _number_rows(X: Floats, bits: Ints, table: Ints) -> tuple[Ints, Ints]:
 
 def distinct_rows(X: Floats) -> tuple[Ints, Ints]:
     """Number the distinct rows as they appear. Returns each row's number, and each number's first row."""
-    table = np.full(1 << (2 * len(X)).bit_length(), -1, np.int32)
+    n_slots = 1 << (2 * len(X)).bit_length()  # The table stays less than half full.
+    table = np.full(n_slots, -1, np.int32)
     return _number_rows(X, X.view(np.int64), table)
 
 
 @kernel
 def _group(point_of_row: Ints, n_points: int) -> tuple[Ints, Ints]:
+    """A counting sort of the n rows by their point. The results have the shapes (n_points + 1,) and (n,)."""
     starts = np.zeros(n_points + 1, np.int64)
     for point in point_of_row:
         starts[point] += 1

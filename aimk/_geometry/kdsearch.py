@@ -11,29 +11,42 @@ import numpy as np
 
 from aimk._geometry import kdtree
 from aimk._geometry.kdtree import MAX_DEPTH, KDTree
-from aimk._kernels.distance import fill_panel
-from aimk._kernels.jit import allocator, inlined, kernel
-from aimk._kernels.shortlist import Shortlists, insert, tie_limit
-from aimk._kernels.simd import (
+from aimk._kernels import (
     LANES,
     SHORT,
+    Copies,
+    Scratch,
+    Shortlists,
+    allocator,
     bit_count,
     box_farthest,
     box_nearest,
+    fill_panel,
+    in_chunks,
+    inlined,
+    insert,
+    kernel,
     lanes_above,
     lanes_below,
     lowest_bit,
+    new_scratch,
     panel_squares,
+    tally,
+    tie_limit,
 )
-from aimk._kernels.tally import Copies, Scratch, new_scratch, tally
-from aimk._threads import in_chunks
 from aimk._types import Floats, Ints
 
+# The fewest queries that are worth handing to a thread.
 _STEP = 16 * LANES
+# A first bound is found by halving a range this often. A closer one saves less than it costs.
+_HALVINGS = 8
 
 
 class _Walk(NamedTuple):
-    """One thread's batch of queries, a lane each, and its stack of (node, mask of active lanes)."""
+    """One thread's batch of queries, a lane each, and its stack of (node, mask of active lanes).
+
+    `panel` has shape (1, d, 32) and `stack` (MAX_DEPTH, 2). The others have one value for each lane.
+    """
 
     panel: Floats
     stack: Ints
@@ -60,14 +73,16 @@ def _descend(tree: KDTree, node: int, active: int, walk: _Walk, depth: int) -> i
     """Push both children, with the one on the side of most active queries on top."""
     right = active & ~lanes_below(walk.panel[0, tree.axes[node]], tree.cuts[node])
     right_first = 2 * bit_count(right) > bit_count(active)
-    walk.stack[depth, 0], walk.stack[depth, 1] = tree.lefts[node] + 1 - right_first, active
-    walk.stack[depth + 1, 0], walk.stack[depth + 1, 1] = tree.lefts[node] + right_first, active
+    left = tree.lefts[node]
+    first, second = (left + 1, left) if right_first else (left, left + 1)
+    walk.stack[depth, 0], walk.stack[depth, 1] = second, active
+    walk.stack[depth + 1, 0], walk.stack[depth + 1, 1] = first, active
     return depth + 2
 
 
 @kernel
 def _node_components(tree: KDTree, components: Ints) -> Ints:
-    """The component that holds all of a node's points, or -1."""
+    """For each node, the component that holds all of its points, or -1. `components` has shape (n,)."""
     owners = np.empty(len(tree.lefts), np.int64)
     for node in range(len(owners) - 1, -1, -1):
         left = tree.lefts[node]
@@ -94,9 +109,8 @@ def _scan_leaf(
         lane = lowest_bit(hits)
         hits &= hits - 1
         point = tree.panel_starts[leaf] + lane
-        insert(
-            lists.points, lists.squares, slot, point, np.inf if components[point] == own else squares[lane]
-        )
+        square = np.inf if components[point] == own else squares[lane]
+        insert(lists.points, lists.squares, slot, point, square)
     return min(bound, lists.squares[slot, -1])
 
 
@@ -111,11 +125,12 @@ def _guess_bounds(tree: KDTree, batch: Ints, walk: _Walk) -> None:
         while tree.panel_starts[leaf + 1] <= query:
             leaf += 1
         panel_squares(tree.panels, leaf, tree.points, query, walk.squares)
+        # A generous range, from three arbitrary points of the leaf.
         high = 4 * (walk.squares[0] + walk.squares[1] + walk.squares[SHORT])
         if bit_count(lanes_below(walk.squares, high)) <= SHORT:
             high = np.inf
         low = 0.0
-        for _ in range(8):
+        for _ in range(_HALVINGS):
             half = (low + high) / 2
             enough = bit_count(lanes_below(walk.squares, half)) > SHORT
             low, high = (low if enough else half), (half if enough else high)
@@ -140,8 +155,10 @@ def _shortlist_batch(
         depth -= 1
         node, active = walk.stack[depth, 0], walk.stack[depth, 1]
         if owners[node] >= 0:
+            at_home = 0  # The queries whose own component holds this whole node.
             for lane in range(LANES):
-                active &= ~((own[lane] == owners[node]) << lane)
+                at_home |= (1 if own[lane] == owners[node] else 0) << lane
+            active &= ~at_home
         if active:
             box_nearest(walk.panel, tree.lows, tree.highs, node, squares)
             active &= lanes_below(squares, bounds)
@@ -166,6 +183,7 @@ def _shortlist_batch(
 def _shortlist(
     tree: KDTree, owners: Ints, components: Ints, caps: Floats, lists: Shortlists, queries: Ints, slots: Ints
 ) -> None:
+    """`Search.shortlist`. `owners` has shape (n_nodes,), and empty `caps` stand for none."""
     walk = _new_walk(tree)
     for at in range(0, len(queries), LANES):
         _shortlist_batch(tree, owners, components, caps, lists, queries[at : at + LANES], slots[at:], walk)
@@ -189,7 +207,8 @@ def _find_leaves(tree: KDTree, batch: Ints, limit: float, walk: _Walk, leaves: I
             active &= active - 1
             panel_squares(tree.panels, ~tree.lefts[node], tree.points, batch[lane], walk.squares)
             leaves[lane, n_leaves[lane]] = ~tree.lefts[node]
-            n_leaves[lane] += lanes_below(walk.squares, limit) != 0
+            if lanes_below(walk.squares, limit):
+                n_leaves[lane] += 1
 
 
 @inlined
@@ -216,6 +235,7 @@ def _tally_batch(
 def _neighbours(
     tree: KDTree, limit: float, copies: Copies, queries: Ints, counts: Ints, totals: Floats
 ) -> None:
+    """`Search.neighbours` for these queries, into `counts` and `totals` of shape (n,)."""
     walk, scratch = _new_walk(tree), new_scratch(len(copies.rows))
     leaves, n_leaves = np.empty((LANES, len(tree.panels)), np.int32), np.empty(LANES, np.int64)
     for at in range(0, len(queries), LANES):
@@ -245,6 +265,7 @@ def _largest_of_batch(tree: KDTree, batch: Ints, largest: float, walk: _Walk) ->
 
 @kernel
 def _largest_square(tree: KDTree, queries: Ints, largest: float) -> float:
+    """`Search.largest_square`, for `queries` of shape (m,)."""
     walk = _new_walk(tree)
     for at in range(0, len(queries), LANES):
         largest = _largest_of_batch(tree, queries[at : at + LANES], largest, walk)
@@ -262,8 +283,13 @@ class KDSearch:
         self, queries: Ints, components: Ints, caps: Floats | None, lists: Shortlists, slots: Ints
     ) -> None:
         owners = _node_components(self._tree, components)
-        shared = (self._tree, owners, components, np.empty(0) if caps is None else caps, lists)
-        in_chunks(lambda a, b: _shortlist(*shared, queries[a:b], slots[a:b]), len(queries), _STEP, "Tree")
+        known_caps = np.empty(0) if caps is None else caps
+
+        def work(start: int, stop: int) -> None:
+            part = slice(start, stop)
+            _shortlist(self._tree, owners, components, known_caps, lists, queries[part], slots[part])
+
+        in_chunks(work, len(queries), _STEP, "Tree")
 
     def neighbours(self, limit: float, copies: Copies) -> tuple[Ints, Floats]:
         counts, totals = np.empty(len(self.points), np.int64), np.empty(len(self.points))

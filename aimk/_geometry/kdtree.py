@@ -4,20 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._kernels.distance import to_panels
-from aimk._kernels.jit import inlined, kernel
-from aimk._kernels.simd import LANES
+from aimk._kernels import LANES, inlined, kernel, to_panels
 from aimk._types import Floats, Ints
 
+# So many points of a node choose its split. More would cost time, and hardly give a better one.
 _SAMPLE = 64
+# A node of up to eight leaves is split between whole panels, so that few lanes stay empty.
 _PACKED_BELOW = 8 * LANES
+# A split at the mean is given up if it leaves less than 1/16 of the node on one side.
 _MOST_LOPSIDED = 16
 # Each split leaves at most 15/16 of a node on one side, which bounds the depth for any int32 size.
 MAX_DEPTH = 320
 
 
 class KDTree(NamedTuple):
-    """Node 0 is the root. A node's children are `lefts[node]` and the next; `~lefts[leaf]` is its panel."""
+    """Node 0 is the root. A node's children are `lefts[node]` and the next; `~lefts[leaf]` is its panel.
+
+    `lefts`, `axes` and `cuts` have shape (n_nodes,), and the boxes' corners `lows` and `highs` (n_nodes, d).
+    `points` (n, d) are in leaf order, and panel i of `panels` (n_leaves, d, 32) begins at `panel_starts[i]`.
+    """
 
     lefts: Ints
     axes: Ints
@@ -56,7 +61,8 @@ def _partition(keys: Floats, order: Ints, start: int, stop: int, cut: float, inc
         key, point = keys[at], order[at]
         keys[at], order[at] = keys[middle], order[middle]
         keys[middle], order[middle] = key, point
-        middle += (key < cut) | (inclusive & (key == cut))
+        belongs_in_front = key <= cut if inclusive else key < cut
+        middle += 1 if belongs_in_front else 0
     return middle
 
 
@@ -64,7 +70,9 @@ def _partition(keys: Floats, order: Ints, start: int, stop: int, cut: float, inc
 def _select(keys: Floats, order: Ints, start: int, stop: int, middle: int) -> float:
     """Quickselect: put the smallest keys before `middle`, and return the key that lands there."""
     while True:
-        pivot = keys[start + (start * 40503 + stop * 2654435761) // 128 % (stop - start)]
+        # Knuth's multiplicative hashes pick the pivot, so that sorted keys are no worst case.
+        scrambled = (start * 40503 + stop * 2654435761) // 128
+        pivot = keys[start + scrambled % (stop - start)]
         below = _partition(keys, order, start, stop, pivot, False)
         if middle < below:
             stop = below
@@ -76,12 +84,15 @@ def _select(keys: Floats, order: Ints, start: int, stop: int, middle: int) -> fl
 
 @kernel
 def _split(points: Floats) -> tuple[Ints, Ints, Ints, Floats, Ints]:
+    """For `points` (n, d): their leaf order, and the tree's `lefts`, `axes`, `cuts` and `panel_starts`."""
     n_points = len(points)
     order, keys, sums = np.arange(n_points), np.empty(n_points), np.empty((2, points.shape[1]))
-    most = n_points // 4 + 4
+    most = n_points // 4 + 4  # Room for the nodes, with leaves that are only a quarter full.
     lefts, axes, cuts = np.zeros(most, np.int64), np.zeros(most, np.int64), np.zeros(most)
     panel_starts, stack = np.empty(most, np.int64), np.zeros((MAX_DEPTH, 3), np.int64)
-    stack[0, 2], depth, n_nodes, n_panels = n_points, 1, 1, 0
+    stack[0, 2] = n_points  # An entry is (node, start, stop).
+    depth = n_nodes = 1
+    n_panels = 0
     while depth:
         depth -= 1
         node, start, stop = stack[depth, 0], stack[depth, 1], stack[depth, 2]
@@ -96,7 +107,8 @@ def _split(points: Floats) -> tuple[Ints, Ints, Ints, Floats, Ints]:
         # The mean follows gaps in the data; near the leaves, full panels matter more.
         middle = _partition(keys, order, start, stop, cut, False) if size > _PACKED_BELOW else start
         if min(middle - start, stop - middle) * _MOST_LOPSIDED < size:
-            middle = start + (size + LANES - 1) // LANES // 2 * LANES
+            panels_needed = (size + LANES - 1) // LANES
+            middle = start + panels_needed // 2 * LANES
             cut = _select(keys, order, start, stop, middle)
         lefts[node], axes[node], cuts[node] = n_nodes, axis, cut
         stack[depth, 0], stack[depth, 1], stack[depth, 2] = n_nodes + 1, middle, stop
@@ -108,6 +120,7 @@ def _split(points: Floats) -> tuple[Ints, Ints, Ints, Floats, Ints]:
 
 @kernel
 def _boxes(points: Floats, lefts: Ints, panel_starts: Ints) -> tuple[Floats, Floats]:
+    """The lowest and highest corner of each node's box, both of shape (n_nodes, d)."""
     shape = (len(lefts), points.shape[1])
     lows, highs = np.full(shape, np.inf), np.full(shape, -np.inf)
     for node in range(len(lefts) - 1, -1, -1):

@@ -12,14 +12,15 @@ import numpy as np
 
 from aimk._geometry.boruvka import Graph
 from aimk._geometry.distinct import group_copies
-from aimk._kernels.distance import to_panels
-from aimk._kernels.jit import inlined, kernel
-from aimk._kernels.simd import LANES, lanes_below, lowest_bit, panel_squares
-from aimk._kernels.tally import Copies
+from aimk._kernels import LANES, Copies, inlined, kernel, lanes_below, lowest_bit, panel_squares, to_panels
 from aimk._progress import stage
 from aimk._types import Floats, Ints
 
+# The work between two returns to Python, which must come often enough for Ctrl-C and the progress bar.
 _CELLS_PER_CALL = 1 << 28
+# In the heap, one integer holds a row in its high half and a point in its low half.
+_POINT_BITS = 32
+_POINT_MASK = (1 << _POINT_BITS) - 1
 
 
 class Growth(NamedTuple):
@@ -69,6 +70,7 @@ def _remove(outside: _Outside, place: int, last: int, keys: Floats, rows: Ints) 
 
 @kernel
 def _grow(points: Floats, rows: Ints, outside: _Outside, growth: Growth, start: int, stop: int) -> None:
+    """Steps `start` to `stop` of Prim's algorithm over all pairs of `points` (n, d)."""
     squares, keys = np.empty(LANES), growth.keys
     for step in range(start, stop):
         newest, n_outside = growth.sequence[step - 1], len(points) - step
@@ -110,31 +112,34 @@ def over_all_pairs(points: Floats, rows: Ints) -> Growth:
 
 @kernel
 def _grow_along(graph: Graph, incident: Copies, rows: Ints, growth: Growth) -> None:
+    """Prim's algorithm on a graph. `incident` lists each point's edge ends: sources first, then targets."""
     joined, n_edges = np.zeros(len(rows), np.bool_), len(graph.sources)
     sources, targets, squares = graph
     starts, ends = incident
     sequence, parents, keys = growth
     # Row and point share one integer, which keeps the heap small and orders equal keys by row.
     nothing = (np.inf, 0)
-    heap, point = [nothing], sequence[0]
+    heap = [nothing]  # Numba learns the list's type from this entry.
     heap.clear()
+    point = sequence[0]
     for step in range(1, len(rows)):
         joined[point] = True
         held = nothing  # The best new candidate often wins at once, and then never enters the heap.
         for at in range(starts[point], starts[point + 1]):
-            edge = ends[at] - n_edges * (ends[at] >= n_edges)
-            other, distance = sources[edge] + targets[edge] - point, np.sqrt(squares[edge])
+            edge = ends[at] if ends[at] < n_edges else ends[at] - n_edges
+            other = sources[edge] + targets[edge] - point  # One of the two ends is `point`.
+            distance = np.sqrt(squares[edge])
             if not joined[other] and distance < keys[other]:
                 keys[other], parents[other] = distance, point
-                entry = (distance, rows[other] << 32 | other)
+                entry = (distance, rows[other] << _POINT_BITS | other)
                 if entry < held:
                     entry, held = held, entry
                 if entry[0] < np.inf:
                     heapq.heappush(heap, entry)
         if held[0] < np.inf:
-            point = heapq.heappushpop(heap, held)[1] & 0xFFFFFFFF
+            point = heapq.heappushpop(heap, held)[1] & _POINT_MASK
         while joined[point]:
-            point = heapq.heappop(heap)[1] & 0xFFFFFFFF
+            point = heapq.heappop(heap)[1] & _POINT_MASK
         sequence[step] = point
 
 
@@ -147,7 +152,10 @@ def over_graph(graph: Graph, rows: Ints) -> Growth:
 
 @kernel
 def edges_of_rows(growth: Growth, copies: Copies) -> tuple[Ints, Floats]:
-    """(parent, child) edges in Prim's order. A point's copies hang on its first row, and follow it."""
+    """(parent, child) edges in Prim's order. A point's copies hang on its first row, and follow it.
+
+    For n rows, the edges have shape (n - 1, 2) and their lengths (n - 1,).
+    """
     edges, weights = np.empty((len(copies.rows), 2), np.int64), np.zeros(len(copies.rows))
     count = 0
     for point in growth.sequence:

@@ -11,17 +11,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._kernels.distance import squares_from
-from aimk._kernels.jit import inlined, kernel
-from aimk._kernels.shortlist import Shortlists, insert
-from aimk._kernels.tally import Copies, new_scratch, tally
+from aimk._kernels import (
+    Copies,
+    Shortlists,
+    in_chunks,
+    inlined,
+    insert,
+    kernel,
+    new_scratch,
+    squares_from,
+    tally,
+)
 from aimk._progress import stage
-from aimk._threads import in_chunks
 from aimk._types import EPS, Floats, Ints
 
-_TILE_CELLS = 1 << 22
-_UNDERFLOW = 1e-290
-_STEP = 16
+# A tile of products takes 32 MB, but has enough rows for the matrix product to run at full speed.
+_TILE_CELLS, _FEWEST_TILE_ROWS = 1 << 22, 64
+_UNDERFLOW = 1e-290  # Smaller squares lose their precision.
+_STEP = 16  # The fewest rows of a tile that are worth handing to a thread.
 
 
 class _Bounds(NamedTuple):
@@ -51,6 +58,7 @@ def _recheck_below(
 def _shortlist(
     bounds: _Bounds, components: Ints, lists: Shortlists, tile: Floats, queries: Ints, slots: Ints
 ) -> None:
+    """`Search.shortlist`. `tile` has shape (m, n), and holds the m queries' products with all points."""
     found, squares = np.empty(tile.shape[1], np.int64), np.empty(tile.shape[1])
     for at, query in enumerate(queries):
         slot, limit = slots[at], np.inf
@@ -70,6 +78,7 @@ def _shortlist(
 def _neighbours(
     bounds: _Bounds, limit: float, copies: Copies, tile: Floats, queries: Ints, counts: Ints, totals: Floats
 ) -> None:
+    """`Search.neighbours` for the m queries of a tile (m, n), into `counts` and `totals` of shape (n,)."""
     scratch, singletons = new_scratch(len(copies.rows)), np.arange(tile.shape[1])
     found, squares = scratch.found, scratch.squares
     for at, query in enumerate(queries):
@@ -83,6 +92,7 @@ def _neighbours(
 
 @kernel
 def _largest_square(bounds: _Bounds, tile: Floats, queries: Ints, largest: float) -> float:
+    """`Search.largest_square` for the m queries of a tile (m, n)."""
     found, squares = np.empty(tile.shape[1], np.int64), np.empty(tile.shape[1])
     for at, query in enumerate(queries):
         count = 0
@@ -116,11 +126,15 @@ class ProductSearch:
 
     def _over_tiles(self, queries: Ints, work: Callable[[Floats, slice], None], name: str) -> None:
         """Call `work(products, part)` with the dot products of `queries[part]` and all points."""
-        height = max(4 * _STEP, _TILE_CELLS // len(self.points))
+        height = max(_FEWEST_TILE_ROWS, _TILE_CELLS // len(self.points))
 
         def run_tile(first: int) -> int:
             tile = self._tile(queries[first : first + height])
-            in_chunks(lambda a, b: work(tile[a:b], slice(first + a, first + b)), len(tile), _STEP)
+
+            def run_rows(start: int, stop: int) -> None:
+                work(tile[start:stop], slice(first + start, first + stop))
+
+            in_chunks(run_rows, len(tile), _STEP)
             return len(tile)
 
         with stage(name, len(queries)) as advance:

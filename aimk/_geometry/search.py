@@ -2,8 +2,7 @@
 
 from typing import Protocol
 
-from aimk._kernels.shortlist import Shortlists
-from aimk._kernels.tally import Copies
+from aimk._kernels import Copies, Shortlists
 from aimk._types import Floats, Ints
 
 

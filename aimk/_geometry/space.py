@@ -12,22 +12,27 @@ from aimk._geometry.distinct import distinct_rows, group_copies
 from aimk._geometry.kdsearch import KDSearch
 from aimk._geometry.product import ProductSearch
 from aimk._geometry.search import Search
-from aimk._kernels.distance import squares_to_own
+from aimk._kernels import squares_to_own
 from aimk._types import EPS, Floats, Ints
 
 Path = Literal["tree", "blocked", "product"]
 
+# Up to this many features, the k-d tree prunes well on any data, and time grows little faster than the rows.
 FEW_FEATURES = 6
+# With more, time can grow as rows² × features. Work beyond this would take many minutes, and is refused.
 EXACT_WORK_LIMIT = 5e12
+# From here on, a matrix product rules pairs out faster than a tree.
 _MANY_FEATURES = 200
-_BLOCKED_WORK = 1e8
+# Below this work, visiting all pairs is quicker than any search. A pair costs its features and 8 more.
+_BLOCKED_WORK, _PAIR_OVERHEAD = 1e8, 8
+_UNDERFLOW = 1e-150  # Squares of smaller distances lose their precision.
 
 
 def choose_path(n_points: int, n_features: int) -> Path:
     """All paths give the same bits, so this is a matter of speed alone."""
     if n_features >= _MANY_FEATURES:
         return "product"
-    return "blocked" if n_points**2 * (n_features + 8) <= _BLOCKED_WORK else "tree"
+    return "blocked" if n_points**2 * (n_features + _PAIR_OVERHEAD) <= _BLOCKED_WORK else "tree"
 
 
 def _refuse_if_too_large(n_points: int, n_features: int) -> None:
@@ -69,7 +74,9 @@ class Space:
     def tree(self) -> tuple[Ints, Floats]:
         """The (parent, child) edges of Prim's tree in the order of joining, and their lengths."""
         points, rows = self._search.points, self._first_rows
-        graph = candidate_graph(self._search) if self.path != "blocked" and len(points) > 1 else None
+        graph = None
+        if self.path != "blocked" and len(points) > 1:
+            graph = candidate_graph(self._search)
         growth = prim.over_all_pairs(points, rows) if graph is None else prim.over_graph(graph, rows)
         if len(points) < len(self.X) and np.count_nonzero(growth.keys == 0) > 1:
             # Unequal rows whose distance underflows to zero compete with true copies for a parent.
@@ -90,6 +97,7 @@ class Space:
         radii = np.sqrt(squares_to_own(points, centre, np.zeros(len(points), np.int64)))
         known = self._search.largest_square(np.array([radii.argmax()]), 0.0)
         # By the triangle inequality, only points far from the centre can end a longer pair.
-        reach = (radii + radii.max()) * (1 + (2 * points.shape[1] + 16) * EPS) + 1e-150
+        rounding = (2 * points.shape[1] + 16) * EPS  # A few roundings for each feature, and the roots.
+        reach = (radii + radii.max()) * (1 + rounding) + _UNDERFLOW
         largest = self._search.largest_square(np.flatnonzero(reach >= math.sqrt(known)), known)
         return float(self.tree[1].min()), math.sqrt(largest)

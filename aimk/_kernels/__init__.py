@@ -1,1 +1,62 @@
-"""Compiled building blocks: the only kernels that a kernel in another file may call."""
+"""Compiled building blocks, and the threads that run them.
+
+These are the only compiled functions that a kernel in another file may call: `jit` says why. In the shapes
+that docstrings give, n counts rows, d features and k clusters. `simd` explains panels and lanes.
+"""
+
+from aimk._kernels.distance import (
+    fill_panel,
+    square,
+    squares_from,
+    squares_to_own,
+    squares_to_panels,
+    to_panels,
+)
+from aimk._kernels.extremes import group_extremes
+from aimk._kernels.jit import allocator, inlined, kernel
+from aimk._kernels.shortlist import Shortlists, empty_shortlists, insert, tie_limit
+from aimk._kernels.simd import (
+    LANES,
+    SHORT,
+    bit_count,
+    box_farthest,
+    box_nearest,
+    lanes_above,
+    lanes_below,
+    lowest_bit,
+    panel_squares,
+)
+from aimk._kernels.tally import Copies, Scratch, new_scratch, tally
+from aimk._kernels.threads import in_chunks, thread_count
+
+__all__ = [
+    "LANES",
+    "SHORT",
+    "Copies",
+    "Scratch",
+    "Shortlists",
+    "allocator",
+    "bit_count",
+    "box_farthest",
+    "box_nearest",
+    "empty_shortlists",
+    "fill_panel",
+    "group_extremes",
+    "in_chunks",
+    "inlined",
+    "insert",
+    "kernel",
+    "lanes_above",
+    "lanes_below",
+    "lowest_bit",
+    "new_scratch",
+    "panel_squares",
+    "square",
+    "squares_from",
+    "squares_to_own",
+    "squares_to_panels",
+    "tally",
+    "thread_count",
+    "tie_limit",
+    "to_panels",
+]

@@ -6,11 +6,13 @@ from aimk._kernels.jit import inlined, kernel
 from aimk._kernels.simd import LANES, panel_squares
 from aimk._types import Floats, Ints
 
-_CACHE_LINE = 64
+# Panels start on a cache line, or every vector load would touch two.
+_CACHE_LINE_BYTES = 64
 
 
 @inlined
 def square(first: Floats, i: int, second: Floats, j: int) -> float:
+    """The squared distance from `first[i]` to `second[j]`. Both arrays have d columns."""
     total = 0.0
     for feature in range(first.shape[1]):
         step = first[i, feature] - second[j, feature]
@@ -20,7 +22,10 @@ def square(first: Floats, i: int, second: Floats, j: int) -> float:
 
 @inlined
 def squares_from(points: Floats, row: int, others: Ints, count: int, out: Floats) -> None:
-    """Squared distances to `others[:count]`, four at a time to hide the latency of each running sum."""
+    """Squared distances to `others[:count]`, four at a time to hide the latency of each running sum.
+
+    `points` has shape (n, d), and `row` and `others` are rows of it. The results go to `out[:count]`.
+    """
     last = count - 1
     for at in range(0, count, 4):
         second, third, fourth = min(at + 1, last), min(at + 2, last), min(at + 3, last)
@@ -47,6 +52,7 @@ def fill_panel(panels: Floats, panel: int, points: Floats, rows: Ints) -> None:
 
 @kernel
 def _fill_panels(panels: Floats, points: Floats, starts: Ints) -> None:
+    """Copy `points` (n, d) into `panels` (p, d, 32). Panel i begins at row `starts[i]`."""
     rows = np.arange(len(points))
     for panel in range(len(panels)):
         fill_panel(panels, panel, points, rows[starts[panel] : starts[panel + 1]])
@@ -57,8 +63,9 @@ def to_panels(points: Floats, starts: Ints | None = None) -> Floats:
     if starts is None:
         starts = np.append(np.arange(0, len(points), LANES), len(points))
     size = (len(starts) - 1) * points.shape[1] * LANES
-    buffer = np.empty(size + _CACHE_LINE // 8)
-    offset = -buffer.ctypes.data % _CACHE_LINE // 8
+    buffer = np.empty(size + _CACHE_LINE_BYTES // points.itemsize)
+    bytes_to_next_line = -buffer.ctypes.data % _CACHE_LINE_BYTES
+    offset = bytes_to_next_line // buffer.itemsize
     panels = buffer[offset : offset + size].reshape(-1, points.shape[1], LANES)
     _fill_panels(panels, points, starts)
     return panels
@@ -66,6 +73,7 @@ def to_panels(points: Floats, starts: Ints | None = None) -> Floats:
 
 @kernel
 def _fill_squares(panels: Floats, points: Floats, out: Floats) -> None:
+    """From `points` (m, d) to `panels` (p, d, 32), into `out` (m, 32 p)."""
     for panel in range(len(panels)):
         for row in range(len(points)):
             panel_squares(panels, panel, points, row, out[row, panel * LANES :])
@@ -80,7 +88,7 @@ def squares_to_panels(points: Floats, panels: Floats, n_rows: int) -> Floats:
 
 @kernel
 def squares_to_own(X: Floats, centers: Floats, labels: Ints) -> Floats:
-    """The squared distance from each row to the centre that its label names."""
+    """The squared distance from each row of X (n, d) to the one of `centers` (k, d) that its label names."""
     out = np.empty(len(X))
     for row in range(len(X)):
         out[row] = square(X, row, centers, labels[row])

@@ -8,13 +8,14 @@ from aimk._kernels.jit import inlined
 from aimk._kernels.simd import SHORT, insert_short
 from aimk._types import EPS, Floats, Ints
 
-_SMALLEST = 5e-324
+_SMALLEST = 5e-324  # The smallest positive float, so that the bound also lies above a square of zero.
 
 
 class Shortlists(NamedTuple):
     """Candidates by rising squared distance; unused places hold infinity.
 
     Every point of another component that is not in list `i` lies at a square of at least `floors[i]`.
+    `points` and `squares` have shape (lists, width), and `floors` (lists,).
     """
 
     points: Ints

@@ -16,7 +16,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+# Enough independent sums to hide the latency of an addition, and few enough to stay in registers.
 LANES = 32
+# The width of a short list, which one or two vector registers can hold.
 SHORT = 8
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -143,7 +145,9 @@ def insert_short(_: Any, items: Any, keys: Any, row: Any, item: Any, key: Any) -
     """Insert a key and its int32 item into a sorted row of eight, without a branch. The last drops out."""
 
     def emit(code: _Emitter, _items: Any, _keys: Any, row: Any, item: Any, key: Any) -> None:
-        builder, shift = code.builder, [SHORT, *range(SHORT - 1)]
+        builder = code.builder
+        shift = [SHORT, *range(SHORT - 1)]  # The new entry, then all old ones but the last.
+        # In each of these pairs, the items come first and the keys second.
         new = [code.spread(item, SHORT), code.spread(key, SHORT)]
         addresses = [builder.bitcast(code.pointer(at, row), new[at].type.as_pointer()) for at in (0, 1)]
         old = [builder.load(address, align=4) for address in addresses]
@@ -169,4 +173,5 @@ def lowest_bit(_: Any, bits: Any) -> Any:
 
 @intrinsic
 def bit_count(_: Any, bits: Any) -> Any:
+    """The number of set bits."""
     return types.int64(types.int64), _generator(lambda code, bits: code.builder.ctpop(bits))

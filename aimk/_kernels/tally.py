@@ -8,6 +8,12 @@ from aimk._kernels.jit import allocator, inlined
 from aimk._kernels.simd import lowest_bit
 from aimk._types import Floats, Ints
 
+_WORD_BITS = 64
+_WORD_SHIFT = 6  # A row's word of marks is row // 64.
+# Marking must scan one word for every 64 rows. Sorting is quicker for up to 8 neighbours, and one more for
+# every 32 of those words.
+_ALWAYS_SORTED, _WORDS_PER_SORTED = 8, 32
+
 
 class Copies(NamedTuple):
     """Distinct point `p` stands for the rows `rows[starts[p]:starts[p + 1]]`, which are ascending."""
@@ -17,7 +23,10 @@ class Copies(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Work space of one thread. A search leaves the neighbours that it found in `found` and `squares`."""
+    """Work space of one thread. A search leaves the neighbours that it found in `found` and `squares`.
+
+    Those, `rows` and `distances` have shape (n,). `marks` has one bit for each row.
+    """
 
     found: Ints
     squares: Floats
@@ -28,7 +37,7 @@ class Scratch(NamedTuple):
 
 @allocator
 def new_scratch(n_rows: int) -> Scratch:
-    marks = np.zeros(n_rows // 64 + 1, np.int64)
+    marks = np.zeros(n_rows // _WORD_BITS + 1, np.int64)
     return Scratch(
         np.empty(n_rows, np.int64), np.empty(n_rows), np.empty(n_rows, np.int64), np.empty(n_rows), marks
     )
@@ -42,7 +51,7 @@ def _sum_by_sorting(n_found: int, copies: Copies, scratch: Scratch) -> float:
         for copy in range(copies.starts[point], copies.starts[point + 1]):
             rows[count], distances[count] = copies.rows[copy], np.sqrt(scratch.squares[at])
             count += 1
-    gap = 1
+    gap = 1  # Knuth's gaps are 1, 4, 13, 40 and so on.
     while gap < count // 9:
         gap = 3 * gap + 1
     while gap:  # Shell sort: in place, and quick on the short lists that come here.
@@ -61,18 +70,19 @@ def _sum_by_sorting(n_found: int, copies: Copies, scratch: Scratch) -> float:
 
 @inlined
 def _sum_by_marking(n_found: int, copies: Copies, scratch: Scratch) -> float:
+    """Set a bit for each neighbouring row, and then visit the set bits in order, clearing them."""
     marks, distances = scratch.marks, scratch.distances
     for at in range(n_found):
         point, distance = scratch.found[at], np.sqrt(scratch.squares[at])
         for copy in range(copies.starts[point], copies.starts[point + 1]):
             row = copies.rows[copy]
             distances[row] = distance
-            marks[row >> 6] |= 1 << (row & 63)
+            marks[row >> _WORD_SHIFT] |= 1 << (row & (_WORD_BITS - 1))
     total = 0.0
     for word in range(len(marks)):
         bits, marks[word] = marks[word], 0
         while bits:
-            total += distances[word * 64 + lowest_bit(bits)]
+            total += distances[word * _WORD_BITS + lowest_bit(bits)]
             bits &= bits - 1
     return total
 
@@ -83,8 +93,9 @@ def tally(point: int, n_found: int, copies: Copies, scratch: Scratch) -> tuple[i
     count = 0
     for at in range(n_found):
         count += copies.starts[scratch.found[at] + 1] - copies.starts[scratch.found[at]]
-    if count < 8 + len(scratch.marks) // 32:
+    if count < _ALWAYS_SORTED + len(scratch.marks) // _WORDS_PER_SORTED:
         total = _sum_by_sorting(n_found, copies, scratch)
     else:
         total = _sum_by_marking(n_found, copies, scratch)
-    return count + copies.starts[point + 1] - copies.starts[point] - 1, total
+    own_copies = copies.starts[point + 1] - copies.starts[point] - 1
+    return count + own_copies, total

@@ -35,7 +35,7 @@ def centroid_index(centers: Floats, truth: Floats) -> int:
 
 
 def _geometry(dataset: Dataset, labels: Ints) -> dict[str, float]:
-    from aimk._kmeans import means_of, sse_of  # Imported late: the paper's tables need no numba here.
+    from aimk._kmeans import means_of, sse_of
 
     labels = np.unique(labels, return_inverse=True)[1]
     centers = means_of(dataset.X, labels, labels.max() + 1)

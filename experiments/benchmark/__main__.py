@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from aimk._files.model import InputError
-from aimk._threads import thread_count
+from aimk._errors import InputError
+from aimk._kernels import thread_count
 from aimk._types import Floats
 from experiments.benchmark import inputs
 from experiments.data.download import UnavailableError

@@ -14,7 +14,7 @@ import psutil
 from distributed import Client, KilledWorker, LocalCluster, Reschedule, WorkerPlugin, as_completed, get_worker
 from joblib import cpu_count
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from experiments.cells.cell import Cell, Gap, Outcome
 from experiments.cells.local import Work
 from experiments.cells.sandbox import Sandboxes

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, TypeVar
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from experiments.cells.methods import AXES, Method, Methods
 from experiments.data.library import Library
 

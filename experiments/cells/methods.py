@@ -8,7 +8,7 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from experiments.cells.sources import Sources, sources_of
 from experiments.cells.target import import_target, is_clusterer, parameter_names, split_target
 from experiments.locations import CONF

@@ -4,7 +4,7 @@ import importlib.util
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from aimk._progress import stage
 from experiments.cells import local, store
 from experiments.cells.cell import Cell, Gap, Outcome, cells_of

@@ -52,8 +52,8 @@ def _fit(method: Any, X: Floats, k: int, seed: int, params: Mapping[str, Any]) -
 
 def labels_from(method: Any, X: Floats, k: int, seed: int, params: Mapping[str, Any]) -> Ints:
     """Fit a clusterer, or call a function; where that returns centres, run the paper's k-means from them."""
+    from aimk._arrays import checked_array
     from aimk._kmeans import lloyd
-    from aimk._validation import checked_array
 
     # Even a method that ignores its random state and draws from the global ones is then repeatable.
     np.random.seed(seed)  # noqa: NPY002

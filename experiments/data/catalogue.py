@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from aimk._files.libsvm import read_libsvm
-from aimk._files.model import InputError
-from aimk._files.opening import decode
+from aimk._errors import InputError
+from aimk._files import decode, read_libsvm
 from experiments.data.dataset import Dataset
 from experiments.locations import CATALOGUE
 from experiments.settings import read_yaml

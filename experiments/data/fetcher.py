@@ -6,9 +6,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from aimk._files.model import InputError
-from aimk._files.opening import is_zip, read_bytes
-from aimk._files.writing import replacing
+from aimk._errors import InputError
+from aimk._files import is_zip, read_bytes, replacing
 from experiments.archive import load_arrays, save_arrays
 from experiments.data.catalogue import Entry
 from experiments.data.dataset import Dataset

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from aimk._files.model import InputError
+from aimk._errors import InputError
 from experiments.data.catalogue import Entry, read_entry
 from experiments.data.dataset import Dataset
 from experiments.data.download import UnavailableError

@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from aimk._files.model import InputError, Options
-from aimk._files.reader import read_data
-from aimk._scaling import z_scores
+from aimk._arrays import checked_array, z_scores
+from aimk._errors import InputError
+from aimk._files import Options, read_data
 from experiments.data.dataset import Dataset
 from experiments.settings import check_keys, is_yaml, read_yaml
 
@@ -24,8 +24,6 @@ class OwnFile:
 
     def load(self) -> tuple[Dataset, list[str]]:
         """The table, and the reader's notes on what it left out."""
-        from aimk._validation import checked_array  # Imported late, as it loads numba.
-
         data = read_data(self.path, self.options)
         if data.classes is None:
             raise InputError(f"{self.path}: name its column of classes, as in {self.path}:COLUMN.")

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from aimk._files.writing import replacing, write_csv, write_text
+from aimk._files import replacing, write_csv, write_text
 from experiments.analysis.printed import KEY_COLUMNS
 from experiments.analysis.study import Score, Study
 from experiments.analysis.verdicts import Comparison

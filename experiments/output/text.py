@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from aimk._files.writing import write_csv, write_text
+from aimk._files import write_csv, write_text
 from experiments.output.model import Entry, Table
 
 PRINTED_NOTE = "In brackets: the printed value, where it is not ours."

@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from aimk import AIMKInit, AIMKMeans, aimk_centers
-from aimk._geometry.space import Space
+from aimk._geometry import Space
 from experiments.analysis.study import centroid_index
 from tests import oracle
 from tests.strategies import make
@@ -88,7 +88,7 @@ def test_no_centre_is_misplaced_on_frantis_sets(name):
 
 def test_kmeans_restarts_build_the_tree_once(monkeypatch):
     built = []
-    monkeypatch.setattr("aimk._start.Space", lambda X: built.append(X) or Space(X))
+    monkeypatch.setattr("aimk._seeding.starts.Space", lambda X: built.append(X) or Space(X))
     init = AIMKInit(lam=1)
     model = KMeans(3, init=init).fit(BLOBS)
     assert len(built) == 1

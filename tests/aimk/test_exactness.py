@@ -11,10 +11,9 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
 
 from aimk import aimk_centers, analyze
-from aimk._analysis import analysis_of
-from aimk._geometry import prim
-from aimk._geometry.space import Space, choose_path
-from aimk._seeds import choose_seeds
+from aimk._geometry import Space, prim
+from aimk._geometry.space import choose_path
+from aimk._seeding import analysis_of, choose_seeds
 from tests import oracle
 from tests.strategies import KINDS, arrays, make
 from tests.support import read_csv, real_data

@@ -15,10 +15,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from sklearn.datasets import dump_svmlight_file
 
-from aimk._files.libsvm import read_libsvm
-from aimk._files.model import InputError, Options
+from aimk._errors import InputError
+from aimk._files import Options, read_data, read_libsvm
 from aimk._files.numbers import parse
-from aimk._files.reader import read_data
 
 X = np.random.RandomState(0).uniform(-50, 3000, (12, 3)).round(2)
 FRAME = pd.DataFrame(X, columns=["größe", "weight", "income"])

@@ -6,8 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
 
-from aimk._kmeans import lloyd
-from aimk._refine import refine
+from aimk._kmeans import lloyd, refine
 from tests import oracle
 from tests.strategies import arrays, make
 

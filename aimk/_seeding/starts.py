@@ -1,15 +1,15 @@
-"""From a validated array to AIMK's starting rows, and to k-means from them."""
+"""The whole of Section 2.5, from an array to starting rows, and our rule for choosing between two λ."""
 
 from typing import Literal, NamedTuple
 
-from aimk._analysis import analysis_of
-from aimk._geometry.space import Space
+from aimk._geometry import Space
 from aimk._kmeans import Clustering, lloyd
 from aimk._progress import stage
-from aimk._sampling import SampleSize, Seed, sample_rows
-from aimk._seeds import choose_seeds
+from aimk._seeding.sampling import SampleSize, Seed, sample_rows
+from aimk._seeding.seeds import choose_seeds
+from aimk._seeding.settings import check_lam, check_n_clusters, check_sample_size, check_threshold
+from aimk._seeding.steps import analysis_of
 from aimk._types import Floats, Ints
-from aimk._validation import check_lam, check_n_clusters, check_sample_size, check_threshold
 
 Lambda = float | Literal["auto"]
 
@@ -37,10 +37,14 @@ def candidate_starts(
     space = Space(X if sample is None else X[sample])
     density = analysis_of(space, threshold).density
     starts = starts_in(space, density, n_clusters, lam)
-    return starts if sample is None else [Start(start.lam, sample[start.rows]) for start in starts]
+    if sample is None:
+        return starts
+    return [Start(start.lam, sample[start.rows]) for start in starts]
 
 
 def best_run(X: Floats, starts: list[Start]) -> tuple[Start, Clustering]:
     """The start from which k-means ends at the lowest SSE, the first among equals, and that result."""
     with stage("K-means", None):
-        return min(((start, lloyd(X, X[start.rows])) for start in starts), key=lambda run: run[1].sse)
+        results = [lloyd(X, X[start.rows]) for start in starts]
+    best = min(range(len(starts)), key=lambda place: results[place].sse)
+    return starts[best], results[best]

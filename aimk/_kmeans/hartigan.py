@@ -2,18 +2,24 @@
 
 import numpy as np
 
-from aimk._kernels.distance import square
-from aimk._kernels.jit import kernel
-from aimk._kmeans import Clustering, assign, lloyd, means_of
+from aimk._kernels import kernel, square
+from aimk._kmeans.lloyd import Clustering, assign, lloyd, means_of
 from aimk._types import Floats, Ints
 
+# Nearly all of the gain comes in the first few passes. This bounds a long tail of single moves.
 _MOST_PASSES = 30
+# A move must gain more than rounding can, or a row could go back and forth for ever.
 _WORTHWHILE = 1 - 1e-9
+# Rows that just miss the border are tried too, so that one move can set off another in the same pass.
+_GENEROSITY = 1.01
 
 
 @kernel
 def _move_rows(X: Floats, rows: Ints, labels: Ints, centers: Floats, sizes: Ints) -> int:
-    """Move each of these rows to the cluster where it adds least to the SSE. Returns how many moved."""
+    """Move each of these rows to the cluster where it adds least to the SSE. Returns how many moved.
+
+    X has shape (n, d). `labels` (n,), `centers` (k, d) and `sizes` (k,) are kept up to date.
+    """
     moved = 0
     for row in rows:
         old = new = labels[row]
@@ -26,7 +32,8 @@ def _move_rows(X: Floats, rows: Ints, labels: Ints, centers: Floats, sizes: Ints
                 if cost < cheapest:
                     new, cheapest = center, cost
         if new != old:
-            labels[row], moved = new, moved + 1
+            labels[row] = new
+            moved += 1
             sizes[old] -= 1
             sizes[new] += 1
             for feature in range(X.shape[1]):
@@ -37,12 +44,15 @@ def _move_rows(X: Floats, rows: Ints, labels: Ints, centers: Floats, sizes: Ints
 
 def hartigan(X: Floats, start: Clustering, passes: int = _MOST_PASSES) -> Clustering:
     """Move single rows while that lowers the SSE, then let Lloyd settle the result."""
-    labels, centers, n_clusters = start.labels.copy(), start.centers.copy(), len(start.centers)
+    labels, centers = start.labels.copy(), start.centers.copy()
+    n_clusters = len(centers)
     sizes = np.bincount(labels, minlength=n_clusters)
     for done in range(passes):
         nearest = assign(X, centers)
-        # Only a row near a border can gain: a generous radius lets the moves cascade within one pass.
-        slack = np.sqrt((1 + 1 / np.maximum(sizes - 1, 1)) * (1 + 1 / sizes.min())) * 1.01
+        # Only a row near a border can gain: its distances must differ by less than Hartigan's two factors.
+        leaving_factor = 1 + 1 / np.maximum(sizes - 1, 1)
+        joining_factor = 1 + 1 / sizes.min()
+        slack = np.sqrt(leaving_factor * joining_factor) * _GENEROSITY
         rows = np.flatnonzero((nearest.upper * slack[labels] > nearest.lower) | (nearest.labels != labels))
         if not _move_rows(X, rows, labels, centers, sizes):
             if not done:

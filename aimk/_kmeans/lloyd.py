@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._kernels.distance import fill_panel, square, squares_to_own
-from aimk._kernels.jit import inlined, kernel
-from aimk._kernels.simd import LANES, panel_squares
-from aimk._threads import in_chunks
+from aimk._kernels import LANES, fill_panel, in_chunks, inlined, kernel, panel_squares, square, squares_to_own
 from aimk._types import EPS, Floats, Ints
 
-MAX_ROUNDS = 100
+MAX_ROUNDS = 100  # MATLAB's default.
+# Squares of smaller distances lose their precision, so every bound gives way by this much.
 _UNDERFLOW = 1e-150
+# A thread is worth starting for about a millisecond of work. A row costs (k + 16) · (d + 4) cells: the
+# extra terms stand for moving it into a panel and for keeping its two best centres.
 _CELLS_PER_CHUNK = 1 << 22
+_EXTRA_CENTERS, _EXTRA_FEATURES = 16, 4
 
 
 class Clustering(NamedTuple):
@@ -36,6 +37,7 @@ class Assignment(NamedTuple):
 
 @inlined
 def _margin(X: Floats) -> float:
+    """More than the relative rounding error of a distance: a few roundings for each feature, and the root."""
     return (2 * X.shape[1] + 16) * EPS
 
 
@@ -51,6 +53,10 @@ def _settle_tie(X: Floats, row: int, centers: Floats, label: int, distance: floa
 
 @kernel
 def _reassign(X: Floats, centers: Floats, rows: Ints, state: Assignment, changed: Ints) -> None:
+    """Give these rows of X (n, d) their nearest of the centres (k, d), and fresh bounds.
+
+    `changed` has shape (k + 1,), and flags each cluster that gains or loses a row.
+    """
     panel, squares = np.empty((1, X.shape[1], LANES)), np.empty(LANES)
     best, second, winners = np.empty(LANES), np.empty(LANES), np.zeros(LANES, np.int64)
     for first in range(0, len(rows), LANES):
@@ -66,35 +72,49 @@ def _reassign(X: Floats, centers: Floats, rows: Ints, state: Assignment, changed
                 winners[lane] = center if value < leader else winners[lane]
                 best[lane] = value if value < leader else leader
         for lane, row in enumerate(batch):
-            near, far, old = np.sqrt(best[lane]), np.sqrt(second[lane]), state.labels[row]
+            near, far = np.sqrt(best[lane]), np.sqrt(second[lane])
+            old = state.labels[row]
             new = winners[lane] if near < far else _settle_tie(X, row, centers, old, near)
             if new != old:
-                state.labels[row], changed[new], changed[old] = new, 1, 1
+                state.labels[row] = new
+                changed[new] = changed[old] = 1
             state.upper[row] = near * (1 + _margin(X)) + _UNDERFLOW
             state.lower[row] = far * (1 - _margin(X)) - _UNDERFLOW
 
 
 @kernel
 def _doubtful_rows(X: Floats, before: Floats, centers: Floats, state: Assignment) -> Ints:
-    """Loosen the bounds by the centres' moves, and list the rows that might now change cluster."""
-    shifts, mover, largest, next_largest = np.empty(len(centers)), 0, 0.0, 0.0
+    """Loosen the bounds by the centres' moves, and list the rows that might now change cluster.
+
+    `before` and `centers` have shape (k, d).
+    """
+    shifts = np.empty(len(centers))
+    mover = 0  # The centre that moved most.
+    largest = next_largest = 0.0
     for center in range(len(centers)):
         shift = np.sqrt(square(before, center, centers, center)) * (1 + _margin(X)) + _UNDERFLOW
-        shifts[center], next_largest = shift, max(next_largest, min(shift, largest))
+        shifts[center] = shift
+        next_largest = max(next_largest, min(shift, largest))
         if shift > largest:
             mover, largest = center, shift
     rows, count = np.empty(len(X), np.int64), 0
     for row, label in enumerate(state.labels):
         upper = (state.upper[row] + shifts[label]) * (1 + 2 * EPS)
-        lower = (state.lower[row] - (next_largest if label == mover else largest)) * (1 - 2 * EPS)
-        state.upper[row], state.lower[row], rows[count] = upper, lower, row
-        count += upper >= lower
+        others_shift = next_largest if label == mover else largest
+        lower = (state.lower[row] - others_shift) * (1 - 2 * EPS)
+        state.upper[row], state.lower[row] = upper, lower
+        rows[count] = row  # Written for every row, so that the test below compiles without a jump.
+        if upper >= lower:
+            count += 1
     return rows[:count]
 
 
 @kernel
 def update_means(X: Floats, labels: Ints, changed: Ints, centers: Floats) -> Ints:
-    """Set the centres of the changed clusters that have rows, and return every cluster's size."""
+    """Set the centres of the changed clusters that have rows, and return every cluster's size.
+
+    X has shape (n, d), `labels` (n,), `changed` (k,) and `centers` (k, d).
+    """
     sums, sizes = np.zeros(centers.shape), np.zeros(len(centers), np.int64)
     for row, label in enumerate(labels):
         sizes[label] += 1
@@ -126,15 +146,20 @@ def _fill_empty(X: Floats, centers: Floats, state: Assignment, sizes: Ints) -> N
         row = np.where(sizes[state.labels] > 1, distances, -1).argmax()
         changed = np.zeros(len(centers), np.int64)
         changed[[empty, state.labels[row]]] = 1
-        state.labels[row], state.upper[row] = empty, np.inf
+        state.labels[row] = empty
+        state.upper[row] = np.inf
         sizes = update_means(X, state.labels, changed, centers)
 
 
 def _assign_rows(X: Floats, centers: Floats, rows: Ints, state: Assignment) -> Ints:
     """Reassign these rows, and flag the clusters that gained or lost one."""
     changed = np.zeros(len(centers) + 1, np.int64)  # The last flag absorbs label -1.
-    step = max(LANES, _CELLS_PER_CHUNK // ((len(centers) + 16) * (X.shape[1] + 4)))
-    in_chunks(lambda a, b: _reassign(X, centers, rows[a:b], state, changed), len(rows), step)
+    cells_per_row = (len(centers) + _EXTRA_CENTERS) * (X.shape[1] + _EXTRA_FEATURES)
+
+    def work(start: int, stop: int) -> None:
+        _reassign(X, centers, rows[start:stop], state, changed)
+
+    in_chunks(work, len(rows), max(LANES, _CELLS_PER_CHUNK // cells_per_row))
     return changed[:-1]
 
 

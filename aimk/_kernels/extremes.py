@@ -8,8 +8,12 @@ from aimk._types import Floats, Ints
 
 @kernel
 def group_extremes(groups: Ints, values: Floats, n_groups: int) -> tuple[Floats, Floats]:
-    """Several times quicker than `np.minimum.at` and `np.maximum.at`."""
+    """`groups` and `values` have shape (m,), and both results (n_groups,).
+
+    This is several times quicker than `np.minimum.at` and `np.maximum.at`.
+    """
     smallest, largest = np.full(n_groups, np.inf), np.full(n_groups, -np.inf)
     for at, group in enumerate(groups):
-        smallest[group], largest[group] = min(smallest[group], values[at]), max(largest[group], values[at])
+        smallest[group] = min(smallest[group], values[at])
+        largest[group] = max(largest[group], values[at])
     return smallest, largest

@@ -1,11 +1,9 @@
-"""Chooses the starting rows by hybrid distance (Definition 2.6, steps 5 to 8)."""
+"""Chooses the starting rows by hybrid distance (Section 2.4, and steps 4 to 8 of Section 2.5)."""
 
 import numpy as np
 
-from aimk._geometry.space import Space
-from aimk._kernels.distance import to_panels
-from aimk._kernels.jit import kernel
-from aimk._kernels.simd import LANES, lanes_above, lowest_bit, panel_squares
+from aimk._geometry import Space
+from aimk._kernels import LANES, kernel, lanes_above, lowest_bit, panel_squares, to_panels
 from aimk._progress import stage
 from aimk._types import Floats, Ints
 
@@ -13,8 +11,10 @@ Scale = tuple[float, float]
 
 
 def _scale(smallest: float, largest: float) -> Scale:
-    """Offset and divisor that map a range onto [0, 1]; an empty range maps to zero."""
-    return float(smallest), float(largest - smallest) or np.inf
+    """The offset and the divisor that map a range onto [0, 1]. An empty range maps to zero."""
+    if largest == smallest:
+        return float(smallest), np.inf
+    return float(smallest), float(largest - smallest)
 
 
 @kernel
@@ -22,7 +22,11 @@ def _next_seed(
     X: Floats, panels: Floats, density: Floats, seed: int, lam: float, scales: tuple[Scale, Scale],
     nearest: Floats,
 ) -> int:  # fmt: skip
-    """Lower each row's smallest H by the newest seed, and return the row where it stays largest."""
+    """Step 7: lower each row's smallest H by the newest seed, and return the row where it stays largest.
+
+    `X` has shape (n, d), and `panels` holds the same rows. `density` and `nearest` have one value for each
+    lane of the panels. `nearest` is each row's smallest H so far, and -inf for a seed or a spare lane.
+    """
     (d_min, d_range), (p_min, p_range) = scales
     squares, seed_density = np.zeros(LANES), density[seed]
     nearest[seed] = -np.inf
@@ -34,7 +38,7 @@ def _next_seed(
         for lane in range(len(squares)):
             apart = (np.sqrt(squares[lane]) - d_min) / d_range if lam else 0.0
             dense = ((densities[lane] + seed_density) - p_min) / p_range
-            hybrid = lam * (apart * apart) + (1 - lam) * (dense * dense)
+            hybrid = lam * (apart * apart) + (1 - lam) * (dense * dense)  # Equation 4
             smallest[lane] = hybrid if hybrid < smallest[lane] else smallest[lane]
         hits = lanes_above(smallest, largest)
         while hits:
@@ -46,18 +50,22 @@ def _next_seed(
 
 def choose_seeds(space: Space, density: Floats, n_clusters: int, lam: float) -> Ints:
     """The densest row, then again and again the row whose smallest H to the chosen ones is largest."""
-    rows = [int(density.argmax())]
+    rows = [int(density.argmax())]  # Step 5
     if n_clusters == 1:
         return np.array(rows)
-    X, spare = space.X, -len(density) % LANES
+    X = space.X
+    # The extreme sums of two densities are those of the two smallest and of the two largest.
     ends = np.partition(density, (1, -2))
-    scales = (
-        _scale(*space.distance_range) if lam else (0.0, 1.0),
-        _scale(ends[0] + ends[1], ends[-1] + ends[-2]),
-    )
-    panels = to_panels(X if lam else X[:1])
-    padded = np.concatenate([density, np.zeros(spare)])
-    nearest = np.concatenate([np.full(len(X), np.inf), np.full(spare, -np.inf)])
+    density_scale = _scale(ends[0] + ends[1], ends[-1] + ends[-2])
+    if lam:
+        scales = (_scale(*space.distance_range), density_scale)
+        panels = to_panels(X)
+    else:  # Distances have no weight, so these only stand in.
+        scales = ((0.0, 1.0), density_scale)
+        panels = to_panels(X[:1])
+    spare_lanes = -len(X) % LANES
+    padded = np.concatenate([density, np.zeros(spare_lanes)])
+    nearest = np.concatenate([np.full(len(X), np.inf), np.full(spare_lanes, -np.inf)])
     with stage("Seeds", n_clusters - 1) as advance:
         while len(rows) < n_clusters:
             rows.append(_next_seed(X, panels, padded, rows[-1], float(lam), scales, nearest))

@@ -4,6 +4,7 @@ Numba's own thread pools abort either after a fork or when two callers meet. Thr
 do neither, and Python gets to see Ctrl-C between chunks.
 """
 
+import math
 import os
 import threading
 import time
@@ -13,6 +14,7 @@ from functools import cache
 
 from aimk._progress import stage
 
+# Shorter chunks spend their time in Python, and longer ones keep Ctrl-C waiting. No result depends on these.
 _SHORT_CHUNK_SECONDS, _LONG_CHUNK_SECONDS = 0.005, 0.2
 
 
@@ -34,13 +36,14 @@ def in_chunks(work: Callable[[int, int], object], total: int, step: int, name: s
     if total <= step:
         work(0, total)
         return
-    n_threads = min(thread_count(), -(-total // step))
+    n_threads = min(thread_count(), math.ceil(total / step))
     lock, position = threading.Lock(), 0
 
     def claim(size: int) -> tuple[int, int]:
         nonlocal position
         with lock:
             start = position
+            # Chunks shrink towards the end, so that all threads finish together.
             fair_share = (total - start) // (2 * n_threads * step) * step
             position = min(total, start + max(step, min(size, fair_share)))
             return start, position

@@ -1,0 +1,36 @@
+"""The paper's method. Its results are frozen, bit for bit.
+
+Read the modules in the paper's order:
+
+1. `sampling`   Section 3.7  The rows that AIMK looks at.
+2. `skeleton`   Section 2.1  The skeleton points of their minimum spanning tree.
+3. `threshold`  Section 2.2  The radius of a neighbourhood.
+4. `density`    Section 2.3  Each row's density.
+5. `seeds`      Section 2.4  The starting rows, by hybrid distance.
+
+`steps` joins 2 to 4, and `starts` runs the whole algorithm of Section 2.5.
+"""
+
+from aimk._seeding.density import density_of
+from aimk._seeding.sampling import SampleSize, Seed
+from aimk._seeding.seeds import choose_seeds
+from aimk._seeding.settings import check_lam, check_threshold
+from aimk._seeding.skeleton import degrees_of, skeleton_degree
+from aimk._seeding.starts import Lambda, best_run, candidate_starts, starts_in
+from aimk._seeding.steps import analysis_of
+
+__all__ = [
+    "Lambda",
+    "SampleSize",
+    "Seed",
+    "analysis_of",
+    "best_run",
+    "candidate_starts",
+    "check_lam",
+    "check_threshold",
+    "choose_seeds",
+    "degrees_of",
+    "density_of",
+    "skeleton_degree",
+    "starts_in",
+]

@@ -1,0 +1,19 @@
+"""The density of each row (Section 2.3)."""
+
+import numpy as np
+
+from aimk._geometry import Space
+from aimk._kernels import group_extremes
+from aimk._types import Floats
+
+# The paper's ε, which keeps the fraction below 1 and its divisor above 0.
+_EPSILON = 1e-10
+
+
+def density_of(space: Space, threshold: float) -> Floats:
+    """The number of neighbours, plus a fraction that puts closer neighbourhoods of equal size first."""
+    counts, totals = space.neighbours(threshold)  # Definition 2.4
+    means = totals / np.maximum(counts, 1)  # Equation 2
+    smallest, largest = group_extremes(counts, means, counts.max() + 1)
+    ranges = largest - smallest + _EPSILON
+    return counts + (largest[counts] - means) / ranges[counts]  # Equation 3

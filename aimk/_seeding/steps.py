@@ -1,0 +1,15 @@
+"""Steps 2 and 3 of Section 2.5: all of AIMK that depends on neither k nor λ."""
+
+from aimk._analysis import Analysis
+from aimk._geometry import Space
+from aimk._seeding.density import density_of
+from aimk._seeding.skeleton import skeleton_of
+from aimk._seeding.threshold import threshold_of
+
+
+def analysis_of(space: Space, rule: str = "max") -> Analysis:
+    edges, weights = space.tree  # Section 2.1
+    skeleton = skeleton_of(edges)  # Definition 2.2
+    threshold = threshold_of(edges, weights, skeleton, rule)  # Equation 1
+    density = density_of(space, threshold)  # Equations 2 and 3
+    return Analysis(edges, weights, skeleton, threshold, density)
