@@ -1,5 +1,5 @@
 import sys
 
-from aimk._cli.main import main
+from aimk._cli import main
 
 sys.exit(main())

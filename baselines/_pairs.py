@@ -1,5 +1,6 @@
 """Exact distances between all pairs of rows, a block at a time."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from aimk._kernels import squares_to_panels, to_panels
 from aimk._types import Floats
 
-_BLOCK_CELLS = 1 << 20
+# A block of 8 MB stays in the processor's cache. Fewer rows than this would waste each load of a panel.
+_BLOCK_CELLS, _FEWEST_BLOCK_ROWS = 1 << 20, 16
 
 
 def square_blocks(X: Floats) -> Iterator[tuple[slice, Floats]]:
     """Consecutive rows of the matrix of squared distances."""
-    panels, height = to_panels(X), max(16, _BLOCK_CELLS // len(X))
+    panels = to_panels(X)
+    height = max(_FEWEST_BLOCK_ROWS, _BLOCK_CELLS // len(X))
     for first in range(0, len(X), height):
         rows = slice(first, min(first + height, len(X)))
         yield rows, squares_to_panels(X[rows], panels, len(X))
@@ -29,12 +32,18 @@ def pair_count(X: Floats) -> int:
     return len(X) * (len(X) - 1) // 2
 
 
+def pair_position(X: Floats, share: float, out_of: int = 1) -> int:
+    """The place, from 1, of that share of all pairs in their sorted list. Halves round up, as in MATLAB."""
+    return max(1, math.floor(pair_count(X) * share / out_of + 0.5))
+
+
 def smallest_distances(X: Floats, count: int) -> Floats:
     """The `count` smallest distances between two rows, ascending."""
     pieces, cutoff = [np.empty(0)], np.inf
     for rows, block in square_blocks(X):
         later = block[:, rows.start :]
         pieces.append(later[np.triu(later < cutoff, 1)])
+        # Once twice the wanted number is at hand, the larger half can go.
         if sum(map(len, pieces)) > 2 * count:
             pieces = [np.partition(np.concatenate(pieces), count - 1)[:count].copy()]
             cutoff = pieces[0].max()

@@ -8,14 +8,14 @@ from sklearn.cluster import kmeans_plusplus
 
 from aimk import aimk_centers
 from aimk._types import Floats, Ints
+from baselines._settings import check_choice
 
 
 def starting_rows(X: Floats, k: int, random_state: int, init: str) -> Ints:
     """Rows from plain D² sampling ("k-means++"), or AIMK's with λ chosen by SSE ("aimk")."""
+    check_choice("init", init, ("k-means++", "aimk"))
     if init == "aimk":
         return aimk_centers(X, k)[1]
-    if init != "k-means++":
-        raise ValueError(f'init must be "k-means++" or "aimk", not {init!r}.')
     return kmeans_plusplus(X, k, random_state=random_state, n_local_trials=1)[1]
 
 

@@ -6,18 +6,26 @@ from sklearn.neighbors import NearestNeighbors
 
 from aimk import analyze
 from aimk._types import Floats, Ints
+from baselines._settings import check_choice
+
+# scikit-learn rounds distances its own way, and refuses a radius of zero.
+_ROUNDING_ROOM, _SMALLEST_RADIUS = 1e-9, 1e-150
 
 
 def knee_radius(X: Floats, min_samples: int) -> float:
     """The usual choice: where the sorted k-th neighbour distances lie farthest below their chord."""
     search = NearestNeighbors(n_neighbors=min(min_samples, len(X))).fit(X)
     distances = np.sort(search.kneighbors(X)[0][:, -1])
-    return float(distances[(np.linspace(distances[0], distances[-1], len(X)) - distances).argmax()])
+    chord = np.linspace(distances[0], distances[-1], len(X))
+    return float(distances[(chord - distances).argmax()])
+
+
+def inclusive(radius: float) -> float:
+    """The radius to give scikit-learn, so that a row at exactly this distance counts as a neighbour."""
+    return radius * (1 + _ROUNDING_ROOM) if radius > 0 else _SMALLEST_RADIUS
 
 
 def cluster(X: Floats, k: int, random_state: int, radius: str = "knee", min_samples: int = 5) -> Ints:
-    if radius not in ("knee", "aimk"):
-        raise ValueError(f'radius must be "knee" or "aimk", not {radius!r}.')
+    check_choice("radius", radius, ("knee", "aimk"))
     eps = analyze(X).threshold if radius == "aimk" else knee_radius(X, min_samples)
-    # scikit-learn rounds distances its own way, so a row exactly at the radius needs a hair of room.
-    return DBSCAN(eps=eps * (1 + 1e-9) or 1e-150, min_samples=min_samples).fit_predict(X)
+    return DBSCAN(eps=inclusive(eps), min_samples=min_samples).fit_predict(X)

@@ -1,4 +1,4 @@
-"""K-means from k copies of row 0. No method, but the probe that explains the paper's Table 5."""
+"""K-means from k copies of row 0. It is no method, but explains the paper's Table 5."""
 
 from aimk._types import Floats
 

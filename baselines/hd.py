@@ -1,7 +1,7 @@
-"""HD (Yang et al., 2017), **reconstructed**: the source's threshold and its CVN index could not be had.
+"""HD (Yang et al., 2017), **reconstructed**: its CVN index could not be had.
 
-It uses AIMK's density and hybrid distance with the 2% quantile of all distances as the threshold, and picks
-one of five λ by the CVNN index (Liu et al., 2013), which needs no labels.
+It uses AIMK's density and hybrid distance, with the distance within which 2% of all pairs lie as the
+threshold. It picks one of five λ by the CVNN index (Liu et al., 2013), which needs no labels.
 """
 
 import numpy as np
@@ -10,12 +10,18 @@ from aimk._geometry import Space
 from aimk._kmeans import lloyd
 from aimk._seeding import choose_seeds, density_of
 from aimk._types import Floats, Ints
-from baselines._pairs import pair_count, smallest_distances, square_blocks
+from baselines._pairs import pair_count, pair_position, smallest_distances, square_blocks
+from baselines._settings import check_choice
+from baselines.sharing import shared
 
 _LAMBDAS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 
-def distance_quantile(X: Floats, quantile: float) -> float:
+def distance_quantile(X: Floats, quantile: float, cutoff: str) -> float:
+    """The sorted distance at the rounded "position", or one that is "interpolated" as by `np.quantile`."""
+    check_choice("cutoff", cutoff, ("position", "interpolated"))
+    if cutoff == "position":
+        return float(smallest_distances(X, pair_position(X, quantile))[-1])
     position = quantile * (pair_count(X) - 1)
     distances = smallest_distances(X, int(position) + 2)
     return float(np.interp(position, np.arange(len(distances)), distances))
@@ -26,12 +32,14 @@ def _nearest(distances: Floats, count: int) -> Ints:
     cutoffs = np.partition(distances, count - 1, axis=1)[:, count - 1]
     rows, columns = np.nonzero(distances <= cutoffs[:, None])
     ordered = columns[np.lexsort((distances[rows, columns], rows))]
-    return ordered[np.searchsorted(rows, np.arange(len(distances)))[:, None] + np.arange(count)]
+    row_starts = np.searchsorted(rows, np.arange(len(distances)))
+    return ordered[row_starts[:, None] + np.arange(count)]
 
 
 def cvnn(X: Floats, partitions: list[Ints], k: int, n_neighbors: int) -> Floats:
     """Each partition's separation plus compactness, both relative to the worst. Lower is better."""
     count = min(n_neighbors, len(X) - 1)
+    # One column for each cluster of each partition, with a 1 in the rows that belong to it.
     members = np.hstack([np.eye(k)[labels] for labels in partitions])
     neighbours, sums = np.empty((len(X), count), np.int64), np.empty_like(members)
     for rows, block in square_blocks(X):
@@ -40,16 +48,33 @@ def cvnn(X: Floats, partitions: list[Ints], k: int, n_neighbors: int) -> Floats:
         np.fill_diagonal(distances[:, rows], np.inf)
         neighbours[rows] = _nearest(distances, count)
     sizes = members.sum(axis=0)
-    compactness = (
-        ((sums * members).sum(axis=0) / np.maximum(sizes * (sizes - 1), 1)).reshape(-1, k).sum(axis=1)
-    )
-    foreign = [np.bincount(p, (p[neighbours] != p[:, None]).mean(axis=1), k) for p in partitions]
+    mean_distances = (sums * members).sum(axis=0) / np.maximum(sizes * (sizes - 1), 1)
+    compactness = mean_distances.reshape(-1, k).sum(axis=1)
+    foreign = []
+    for labels in partitions:
+        foreign_share = (labels[neighbours] != labels[:, None]).mean(axis=1)
+        foreign.append(np.bincount(labels, foreign_share, k))
     separation = (np.array(foreign) / np.maximum(sizes.reshape(-1, k), 1)).max(axis=1)
     return separation / (separation.max() or 1) + compactness / (compactness.max() or 1)
 
 
-def cluster(X: Floats, k: int, random_state: int, quantile: float = 0.02, n_neighbors: int = 10) -> Ints:
+def _densities(X: Floats, quantile: float, cutoff: str) -> tuple[Space, Floats]:
     space = Space(X)
-    density = density_of(space, distance_quantile(X, quantile))
+    return space, density_of(space, distance_quantile(X, quantile, cutoff))
+
+
+def cluster(
+    X: Floats,
+    k: int,
+    random_state: int,
+    quantile: float = 0.02,
+    n_neighbors: int = 10,
+    cutoff: str = "position",
+    candidate: float | None = None,
+) -> Ints:
+    """`candidate` takes that one λ, instead of the index's choice among the five."""
+    space, density = shared(X, ("hd", quantile, cutoff), lambda: _densities(X, quantile, cutoff))
+    if candidate is not None:
+        return lloyd(X, X[choose_seeds(space, density, k, candidate)]).labels
     partitions = [lloyd(X, X[choose_seeds(space, density, k, lam)]).labels for lam in _LAMBDAS]
     return partitions[int(cvnn(X, partitions, k, n_neighbors).argmin())]

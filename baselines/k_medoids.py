@@ -1,35 +1,45 @@
-"""K-medoids (Kaufman and Rousseeuw): PAM on squared distances, which is MATLAB's default."""
+"""K-medoids (Kaufman and Rousseeuw) on squared distances, by default as MATLAB's kmedoids runs it."""
 
-import kmedoids
 import numpy as np
 
+from aimk._kmeans import assign
 from aimk._types import Floats, Ints
+from baselines._medoid_search import MedoidSearch
 from baselines._pairs import square_matrix
-from baselines._shared import shared
+from baselines._pam import classic_pam, faster_pam, own_pam
+from baselines._settings import check_choice, later_seed
 from baselines._starts import starting_rows
+from baselines.sharing import shared
+from baselines.traits import PAM_BELOW_ROWS, has_kmedoids_package
+
+_PAM_OF_BACKEND = {"matlab": own_pam, "kmedoids": faster_pam, "sklearn-extra": classic_pam}
+# Beyond this many rows, MATLAB tries only a sample of each cluster, and keeps the best of several starts.
+# We could not confirm their number.
+_SAMPLED_ABOVE_ROWS, _SAMPLED_STARTS = 10_000, 3
 
 
-def _faster_pam(squares: Floats, start: Ints) -> Ints:
-    return kmedoids.fasterpam(squares, start, n_cpu=1).medoids.astype(np.int64)
+def _searched_medoids(X: Floats, k: int, random_state: int, init: str) -> Ints:
+    starts = [starting_rows(X, k, random_state, init)]
+    random = None
+    if len(X) > _SAMPLED_ABOVE_ROWS:
+        random = np.random.RandomState(later_seed(random_state, init))
+        while len(starts) < _SAMPLED_STARTS and init != "aimk":
+            starts.append(starting_rows(X, k, random.randint(2**31 - 1), init))
+    searches = [MedoidSearch(X, start, random) for start in starts]
+    for search in searches:
+        search.run()
+    return min(searches, key=lambda search: search.cost).medoids
 
 
-def _classic_pam(squares: Floats, start: Ints) -> Ints:
-    from sklearn_extra.cluster import KMedoids  # Imports only with numpy<2.
-
-    class FromStart(KMedoids):
-        # Its own `init=` looks the rows up by value, which goes wrong on duplicates.
-        def _initialize_medoids(self, *_: object) -> Ints:
-            return start.copy()
-
-    return FromStart(len(start), metric="precomputed", method="pam").fit(squares).medoid_indices_
-
-
-BACKENDS = {"kmedoids": _faster_pam, "sklearn-extra": _classic_pam}
-
-
-def cluster(X: Floats, k: int, random_state: int, init: str = "k-means++", backend: str = "kmedoids") -> Ints:
-    if backend not in BACKENDS:
-        raise ValueError(f"backend must be one of {', '.join(BACKENDS)}, not {backend!r}.")
+def cluster(X: Floats, k: int, random_state: int, init: str = "k-means++", backend: str = "matlab") -> Ints:
+    """The backends "kmedoids" (FasterPAM) and "sklearn-extra" (classic PAM) use all distances at any size."""
+    check_choice("backend", backend, _PAM_OF_BACKEND)
+    if backend == "matlab" and len(X) >= PAM_BELOW_ROWS:
+        medoids = _searched_medoids(X, k, random_state, init)
+        return assign(X, X[np.sort(medoids)]).labels
+    pam = _PAM_OF_BACKEND[backend]
+    if backend == "kmedoids" and not has_kmedoids_package():
+        pam = own_pam
     squares = shared(X, "squares", lambda: square_matrix(X))
-    medoids = BACKENDS[backend](squares, starting_rows(X, k, random_state, init))
+    medoids = pam(squares, starting_rows(X, k, random_state, init))
     return squares[np.sort(medoids)].argmin(axis=0)

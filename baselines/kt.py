@@ -6,7 +6,7 @@ from aimk._kmeans import lloyd
 from aimk._types import Floats, Ints
 from baselines._starts import distances_from, max_min
 
-_DISCARDED_SHARE = 0.2
+_DISCARDED_SHARE = 0.2  # The source's second try leaves out the sparsest fifth of the leaves.
 
 
 def leaves_of(X: Floats, rows: Ints, leaf_size: int) -> list[Ints]:

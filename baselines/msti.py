@@ -11,7 +11,7 @@ from baselines._starts import distances_from, max_min
 def cluster(X: Floats, k: int, random_state: int) -> Floats:
     edges = Space(X).tree[0]
     degrees = degrees_of(edges)
-    # The bar drops where the skeleton has fewer than k points.
+    # If the skeleton has fewer than k points, a lower degree is enough.
     is_skeleton = degrees >= min(skeleton_degree(edges, degrees), np.sort(degrees)[-k])
     points, degrees = X[is_skeleton], degrees[is_skeleton]
 

@@ -7,11 +7,12 @@ import numpy as np
 from aimk import analyze
 from aimk._kernels import kernel
 from aimk._types import Floats, Ints
-from baselines._pairs import pair_count, smallest_distances, square_blocks
-from baselines._shared import shared
+from baselines._pairs import pair_position, smallest_distances, square_blocks
+from baselines.sharing import shared
 
+# The source advises cutoffs of 1% to 2%, so one list of the smallest 2% of distances serves them all.
 _WIDEST_PERCENT = 2.0
-_EXP_IS_ZERO_BEYOND = 746.0
+_EXP_IS_ZERO_BEYOND = 746.0  # exp(-746) is below the smallest float.
 
 
 def _smallest_positive_distance(X: Floats) -> float:
@@ -20,16 +21,14 @@ def _smallest_positive_distance(X: Floats) -> float:
 
 
 def cutoff_distance(X: Floats, percent: float) -> float:
-    def position(share: float) -> int:
-        return max(1, math.floor(pair_count(X) * share / 100 + 0.5))  # Halves round up, as in MATLAB.
-
-    count = position(max(percent, _WIDEST_PERCENT))
+    count = pair_position(X, max(percent, _WIDEST_PERCENT), out_of=100)
     distances = shared(X, ("smallest", count), lambda: smallest_distances(X, count))
-    return float(distances[position(percent) - 1])
+    return float(distances[pair_position(X, percent, out_of=100) - 1])
 
 
 @kernel
 def _add_densities(squares: Floats, first: int, cutoff: float, densities: Floats) -> None:
+    """`squares` (m, n) holds the rows from `first` on. Each pair adds to both of its `densities` (n,)."""
     for at in range(len(squares)):
         for other in range(first + at + 1, squares.shape[1]):
             ratio = math.sqrt(squares[at, other]) / cutoff
@@ -39,29 +38,37 @@ def _add_densities(squares: Floats, first: int, cutoff: float, densities: Floats
                 densities[other] += weight
 
 
-def _nearest_denser(X: Floats, order: Ints) -> tuple[Floats, Ints]:
+def nearest_denser(X: Floats, order: Ints) -> tuple[Floats, Ints]:
     """Each row's distance to the nearest denser row, and that row: of equals the densest."""
     gaps, leaders, places = np.empty(len(X)), np.empty(len(X), np.int64), np.arange(len(X))
     for rows, block in square_blocks(X[order]):
         distances = np.sqrt(block[:, : rows.stop])
         distances[:, rows][places[rows] >= places[rows, None]] = np.inf
-        gaps[order[rows]], leaders[order[rows]] = distances.min(axis=1), order[distances.argmin(axis=1)]
+        gaps[order[rows]] = distances.min(axis=1)
+        leaders[order[rows]] = order[distances.argmin(axis=1)]
     return gaps, leaders
+
+
+def follow_leaders(centers: Ints, order: Ints, leaders: Ints) -> Ints:
+    """Number the centres, and give each other row, from the densest down, the label of its leader."""
+    labels = np.full(len(order), -1)
+    labels[centers] = np.arange(len(centers))
+    for row in order:
+        if labels[row] < 0:
+            labels[row] = labels[leaders[row]]
+    return labels
 
 
 def cluster(X: Floats, k: int, random_state: int, percent: float | str = 2.0) -> Ints:
     """`percent` of all pairs lie within the cutoff distance; "aimk" takes AIMK's threshold instead."""
     cutoff = analyze(X).threshold if percent == "aimk" else cutoff_distance(X, float(percent))
-    cutoff, densities = cutoff or _smallest_positive_distance(X), np.zeros(len(X))
+    if cutoff == 0:
+        cutoff = _smallest_positive_distance(X)
+    densities = np.zeros(len(X))
     for rows, block in square_blocks(X):
         _add_densities(np.ascontiguousarray(block), rows.start, cutoff, densities)
     order = np.argsort(-densities, kind="stable")
-    gaps, leaders = _nearest_denser(X, order)
+    gaps, leaders = nearest_denser(X, order)
     # The densest row takes the largest other gap in the source, so it always leads: as here, at infinity.
     prominence = np.where(np.isinf(gaps), 1, densities) * gaps
-    labels = np.full(len(X), -1)
-    labels[np.argsort(-prominence, kind="stable")[:k]] = np.arange(k)
-    for row in order:
-        if labels[row] < 0:
-            labels[row] = labels[leaders[row]]
-    return labels
+    return follow_leaders(np.argsort(-prominence, kind="stable")[:k], order, leaders)

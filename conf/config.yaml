@@ -1,29 +1,17 @@
+# The settings, with their types and defaults, are in experiments/config/schema.py.
 defaults:
+  - run_schema
   - executor: local
   - _self_
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
-
-parts: []             # set by +exp=NAME
-output_dir: results/local
-seed: 0
-
-datasets: null        # only these: names, YAML files, or FILE:LABEL_COLUMN
-algorithms: null      # only these: names, YAML files, or module.function
-lambdas: null         # these λ in every grid that varies it
-add_datasets: []      # the same forms, on top of each table's own
-add_algorithms: []
-algorithm: {}         # changes to a method, as in +algorithm.ss.params.scale=neighbor
-
-require_all: false    # make a missing data set an error
-cell_timeout: null    # seconds that one run of one method may take
-memory_limit_gb: 4    # skip a method whose bytes_per_pair says that it needs more
 
 sources:
   libsvm: https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/
   uci: https://archive.ics.uci.edu/ml/machine-learning-databases/
   uci-zip: https://archive.ics.uci.edu/static/public/
   clustering-data-v1: https://raw.githubusercontent.com/gagolews/clustering-data-v1/27ac73a6fd331fb18181419838d2e753dd1b5f80/
+  clustering-benchmark: https://raw.githubusercontent.com/deric/clustering-benchmark/fc7aba73c873b0e017dd3a6d7113b1cb2ede118a/src/main/resources/datasets/
 
 # A name from here may stand in any list of data sets.
 sets:
@@ -32,9 +20,17 @@ sets:
   large: [ijcnn1, phishing, protein, mushrooms, sensit-seismic, sensit-combined]
   franti: [s1, s2, s3, s4, a1, a2, a3, unbalance, d31, r15]
   birch: [birch1, birch2]
+  real: [arrhythmia, dermatology, digits, ecoli, glass, heart-statlog, iris, letter, sonar, statlog, tae,
+         thy, vehicle, wdbc, yeast]
+  synthetic: [a1, a2, a3, aggregation, atom, chainlink, chameleon-t4-8k, chameleon-t5-8k, chameleon-t7-10k,
+              chameleon-t8-8k, circles, compound, cross, d31, dense, engytime, flame, fuzzyx, graph,
+              hdbscan, hepta, isolation, jain, labirynth, line, lsun, mk1, mk2, mk3, mk4, olympic,
+              parabolic, pathbased, r15, ring, ring-noisy, ring-outliers, s1, s2, s3, s4, smile, spiral,
+              square, stripes, target, tetra, trajectories, trapped-lovers, twodiamonds, twosplashes,
+              unbalance, windows, wingnut, x1, x2, x3, z1, z2, z3, zigzag, zigzag-noisy, zigzag-outliers]
+  categorical: [zoo, soybean-small, balance-scale, splice, mushrooms]
 
-# Data sets × algorithms × the axes (lam, threshold) that an algorithm lists. `runs` is for random
-# methods. `sizes` generates data. A grid with `fixed_algorithms` ignores `algorithms` and `add_algorithms`.
+# What each experiment runs. GridConfig in the schema explains the keys.
 grids:
   shapes:
     datasets: [normal, large]
@@ -55,10 +51,13 @@ grids:
     datasets: [normal]
     algorithms: [kmeans, kmeans++, kt, msti, hd, kmedoids, sfdp, fcm, sh, ss, aimk]
     lam: [0, 1]
+    default_runs: 100
   fair:
     datasets: ${grids.comparison.datasets}
     algorithms: ${grids.comparison.algorithms}
     lam: [0, 1, auto]
+    runs: ${grids.comparison.runs}
+    default_runs: ${grids.comparison.default_runs}
   floor:
     datasets: ${grids.comparison.datasets}
     algorithms: [one-cluster]
@@ -86,6 +85,55 @@ grids:
   transfer:
     datasets: [normal, franti]
     algorithms: [kmedoids, kmedoids-aimk, fcm, fcm-aimk, ss, ss-aimk, sfdp, sfdp-aimk, dbscan, dbscan-aimk]
+  transfer_modes:
+    datasets: [categorical]
+    algorithms: [kmodes-huang, kmodes-cao, kmodes-aimk]
+    closed: true
+  transfer_optics:  # The sets of up to 1,000 rows and 100 features: OPTICS takes minutes on the others.
+    datasets: [breast-cancer, zoo, haberman, svmguide2, wine, ionosphere, splice, svmguide4, liver-disorders,
+               soybean-small, balance-scale, r15]
+    algorithms: [optics-unbounded, optics-aimk]
+    closed: true
+  explain_threshold:
+    datasets: ${grids.threshold.datasets}
+    algorithms: [aimk, first-row]
+    threshold: [min, mean]
+    lam: [0, 1]
+    closed: true
+  explain_starts:
+    datasets: [normal]
+    algorithms: [kt, kt-variant, hd, hd-candidate]
+    closed: true
+  explain_sfdp:
+    datasets: [zoo]
+    algorithms: [sfdp, sfdp-zero-cutoff]
+    closed: true
+  explain_linkage:
+    datasets: [zoo]
+    algorithms: [sh, sh-shuffled]
+    closed: true
+  explain_msti:
+    datasets: [zoo, balance-scale]
+    algorithms: [msti, msti-shuffled]
+    closed: true
+  explain_aimk:
+    datasets: [soybean-small, svmguide4]
+    algorithms: [aimk, aimk-shuffled]
+    lam: [0.5]
+    closed: true
+  explain_spectral:
+    datasets: [balance-scale]
+    algorithms: [ss, ss-plane]
+    default_runs: ${grids.comparison.default_runs}
+    closed: true
+  replication:
+    datasets: [normal, real, synthetic]
+    algorithms: ${grids.comparison.algorithms}
+    lam: [0, 1, auto]
+    runs_of: {kmeans++: 100}  # They make 50 pairs for the like-for-like control.
+  study:
+    datasets: [wine, balance-scale, digits]
+    algorithms: [kmeans++, aimk, aimk-refined]
 
 hydra:
   output_subdir: null

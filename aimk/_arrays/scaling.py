@@ -5,6 +5,12 @@ import numpy as np
 from aimk._types import Floats
 
 
+def unit_ranges(X: Floats) -> Floats:
+    """Each feature mapped onto [0, 1]. A constant one becomes zero."""
+    ranges = np.ptp(X, axis=0)
+    return (X - X.min(axis=0)) / np.where(ranges > 0, ranges, np.inf)
+
+
 def z_scores(X: Floats) -> Floats:
     """Zero mean and unit sample deviation for each feature; constant ones become zero."""
     varies = X.max(axis=0) > X.min(axis=0)

@@ -1,6 +1,5 @@
 """`aimk cluster`: read, fit, report."""
 
-import io
 import sys
 import warnings
 from argparse import Namespace
@@ -51,8 +50,6 @@ def _summary(data: Data, model: AIMKMeans) -> str:
 
 
 def cluster(options: Namespace) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     output.check_targets(options.file, options.out, options.plot)
     data = read_data(options.file, Options(**{f.name: getattr(options, f.name) for f in fields(Options)}))
     for note in data.sheet.notes:

@@ -3,8 +3,10 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
+
+from aimk._cli.harness import HARNESS_COMMANDS, run_harness
+from aimk._cli.streams import tolerate_any_encoding
 
 
 def _lam(text: str) -> float | str:
@@ -33,11 +35,14 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
+    from importlib.metadata import version
+
     parser = argparse.ArgumentParser(
         prog="aimk", description="K-means that gives the same result every time."
     )
     parser.add_argument("--version", action="version", version=f"aimk {version('aimk')}")
-    command = parser.add_subparsers(dest="command", required=True).add_parser(
+    commands = parser.add_subparsers(dest="command", required=True)
+    command = commands.add_parser(
         "cluster", help="cluster the rows of a file", description="Cluster the rows of a file."
     )
     add = command.add_argument
@@ -52,10 +57,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--no-refine", dest="refine", action="store_false", help="stop after the paper's k-means")
     add("--sample-size", type=_sample_size, default="auto", metavar="N", help="a number, auto, sqrt or all")
     _add_reading_options(command)
+    for name, purpose in HARNESS_COMMANDS.items():  # Listed for the help. They parse their own arguments.
+        commands.add_parser(name, help=purpose)
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments and arguments[0] in HARNESS_COMMANDS:
+        return run_harness(arguments[0], arguments[1:])
+    tolerate_any_encoding()
     options = _parser().parse_args(arguments)
     try:
         from aimk._cli.cluster import cluster

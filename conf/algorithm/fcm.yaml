@@ -1,4 +1,4 @@
 title: FCM
 target: baselines.fcm.cluster
-runs: 10
+params: {stop: objective}  # Or memberships.
 complexity: O(n)

@@ -1,4 +1,3 @@
 title: K-means
 target: baselines.kmeans.cluster
-runs: 10
 complexity: O(n)

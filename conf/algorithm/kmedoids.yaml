@@ -1,6 +1,5 @@
 title: K-medoids
 target: baselines.k_medoids.cluster
-runs: 10
-params: {backend: kmedoids}  # or sklearn-extra, which needs numpy<2
+params: {backend: matlab}  # Or kmedoids, or sklearn-extra.
 bytes_per_pair: 8
 complexity: O(n²)

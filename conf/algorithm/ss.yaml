@@ -1,6 +1,5 @@
 title: SS
 target: baselines.spectral.cluster
-runs: 10
-params: {scale: mean}  # or neighbor, the source's seventh neighbour
+params: {recipe: matlab, scale: mean}  # Or the recipe textbook, or the scale neighbor.
 bytes_per_pair: 8
 complexity: O(n²)

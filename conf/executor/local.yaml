@@ -1,2 +1,2 @@
 name: local
-workers: null  # null is one for each core
+workers: null  # Null is one for each core.

@@ -2,10 +2,8 @@
 
 import csv
 from functools import cache
-from typing import Any
 
 from experiments.locations import PACKAGE
-from experiments.settings import read_yaml
 
 KEY_COLUMNS = ("table", "dataset", "algorithm", "lambda", "threshold", "metric")
 # Section 3.2 of the paper averages 10 runs of each random baseline, and section 3.7 averages 100 of AIMK-RS.
@@ -33,17 +31,3 @@ def printed_ranks(table: int) -> dict[str, float]:
 def printed_shapes() -> dict[str, list[int]]:
     columns = ("instances", "attributes", "classes")
     return {row["dataset"]: [int(row[column]) for column in columns] for row in _read("datasets.csv")}
-
-
-@cache
-def _causes() -> list[dict[str, Any]]:
-    return read_yaml(PACKAGE / "paper" / "causes.yaml")["causes"]
-
-
-def known_cause(key: Key) -> str:
-    """The first entry of causes.yaml that covers this printed value."""
-    for entry in _causes():
-        columns = zip(KEY_COLUMNS, key, strict=True)
-        if all(column not in entry or value in map(str, entry[column]) for column, value in columns):
-            return str(entry["cause"])
-    return "Cause unknown."

@@ -12,12 +12,18 @@ def rounded(value: float) -> float:
     return round(float(value), 4)
 
 
+def as_printed(scores: Floats) -> Floats:
+    return np.array([rounded(value) for value in scores.ravel()]).reshape(scores.shape)
+
+
 def mean_ranks(scores: Floats, methods: Sequence[str]) -> dict[str, float]:
     """`scores` is data sets × columns, and `methods` names each column's method.
 
     A rank is 1 + the number of strictly better methods. A method enters once, at its best column.
     """
-    names, values = list(dict.fromkeys(methods)), np.vectorize(rounded)(scores)
+    names = list(dict.fromkeys(methods))
+    values = as_printed(scores)
     best = np.column_stack([values[:, np.array(methods) == name].max(axis=1) for name in names])
-    ranks = 1 + (best[:, None, :] > best[:, :, None]).sum(axis=2)
+    is_beaten_by = best[:, :, None] < best[:, None, :]  # Data sets × methods × rivals.
+    ranks = 1 + is_beaten_by.sum(axis=2)
     return dict(zip(names, ranks.mean(axis=0).tolist(), strict=True))

@@ -1,44 +1,77 @@
-"""Whether methods differ over data sets (Demšar, 2006; Benavoli et al., 2016). Higher scores are better."""
+"""Whether methods differ over data sets (Demšar, 2006; Benavoli et al., 2016).
 
+Scores come as data sets × methods, and higher is better. Callers round them as their tables do, so that
+scores which read the same are tied.
+"""
+
+import math
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from aimk._types import Floats
-from experiments.analysis.ranks import rounded
 
 ALPHA = 0.05
+# Differences of rounded scores are equal if they agree to so many digits. The rest is floating-point noise.
+_DIGITS = 10
 
 
-def _comparable(scores: Floats) -> Floats:
-    return np.vectorize(rounded)(scores)
+def without_noise(values: Floats) -> Floats:
+    return np.array([float(f"{value:.{_DIGITS}g}") for value in values.ravel()]).reshape(values.shape)
+
+
+def _ranks(values: Floats) -> Floats:
+    """From 1 for the lowest, with ties averaged. It is `scipy.stats.rankdata`, whose import is slow."""
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1) / 2
 
 
 def average_ranks(scores: Floats) -> Floats:
-    """Each column's mean rank over the rows, with ties averaged."""
-    return stats.rankdata(-_comparable(scores), axis=1).mean(axis=0)
+    """Each column's mean rank over the rows, with 1 for the best and ties averaged."""
+    return np.mean([_ranks(-row) for row in scores], axis=0)
 
 
 def friedman(scores: Floats) -> float | None:
     """The p-value, or None where the test does not apply."""
-    scores = _comparable(scores)
+    from scipy import stats
+
     if scores.shape[1] < 3 or len(scores) < 2 or not np.ptp(scores, axis=1).any():
         return None
     return float(stats.friedmanchisquare(*scores.T).pvalue)
 
 
+def _chances_of_sums(ranks: list[int]) -> Floats:
+    """The chance of each total, if every rank is counted or not at the toss of a coin."""
+    chances = np.ones(1)
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return chances
+
+
 def wilcoxon(first: Floats, second: Floats) -> float:
     """The two-sided p-value, exact also with ties. Data sets on which both score the same drop out."""
-    differences = _comparable(_comparable(first) - _comparable(second))
+    differences = without_noise(first - second)
     differences = differences[differences != 0]
     # SciPy's exact test takes no ties, and its permutation test is too slow for all pairs of methods.
-    doubled_ranks = (2 * stats.rankdata(np.abs(differences))).astype(int)
-    chances = np.ones(1)
-    for rank in doubled_ranks:
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    doubled_ranks = (2 * _ranks(np.abs(differences))).astype(int)
     smaller = min(doubled_ranks[differences > 0].sum(), doubled_ranks[differences < 0].sum())
-    return min(1.0, 2 * float(chances[: smaller + 1].sum()))
+    return min(1.0, 2 * float(_chances_of_sums(doubled_ranks.tolist())[: smaller + 1].sum()))
+
+
+def shift(differences: Floats) -> tuple[float, float, float]:
+    """Hodges and Lehmann's estimate of the typical difference, and the ends of its 95% interval.
+
+    It is the median of the means of all pairs of differences, and the interval is that of Wilcoxon's test.
+    With fewer than six differences there is no such interval, and its ends are NaN.
+    """
+    first, second = np.triu_indices(len(differences))
+    means = np.sort((differences[first] + differences[second]) / 2)
+    tails = np.cumsum(_chances_of_sums(list(range(1, len(differences) + 1))))
+    n_outside = int(np.count_nonzero(tails <= ALPHA / 2))
+    if not n_outside:
+        return float(np.median(means)), math.nan, math.nan
+    return float(np.median(means)), float(means[n_outside - 1]), float(means[-n_outside])
 
 
 def holm(p_values: Floats) -> Floats:
@@ -47,9 +80,52 @@ def holm(p_values: Floats) -> Floats:
     return np.minimum(adjusted, 1)
 
 
+def fewest_sets(n_comparisons: int) -> int:
+    """With fewer data sets than this, not even a win on every one is significant after Holm's correction."""
+    n_sets = 1
+    while n_comparisons * 2 / 2**n_sets >= ALPHA:
+        n_sets += 1
+    return n_sets
+
+
+class Duel(NamedTuple):
+    """One method against another. Wins and a positive difference are the first one's."""
+
+    wins: int
+    ties: int
+    losses: int
+    difference: float
+    low: float
+    high: float
+    p_value: float
+    corrected: float
+    is_ahead: bool
+    """By the signed ranks, which is what the test is about."""
+
+    @property
+    def outcome(self) -> str:
+        if self.corrected >= ALPHA:
+            return "no clear difference"
+        return "better" if self.is_ahead else "worse"
+
+
+def duels(pairs: list[tuple[Floats, Floats]]) -> list[Duel]:
+    """Wilcoxon's test for each pair of columns, with Holm's correction over these pairs only."""
+    p_values = np.array([wilcoxon(*pair) for pair in pairs])
+    found = []
+    for (first, second), p_value, corrected in zip(pairs, p_values, holm(p_values), strict=True):
+        differences = without_noise(first - second)
+        wins, ties, losses = (int(np.count_nonzero(np.sign(differences) == sign)) for sign in (1, 0, -1))
+        unequal = differences[differences != 0]
+        is_ahead = bool((np.sign(unequal) * _ranks(np.abs(unequal))).sum() > 0)
+        found.append(Duel(wins, ties, losses, *shift(differences), p_value, corrected, is_ahead))
+    return found
+
+
 def pairwise(scores: Floats) -> Floats:
     """Holm-corrected Wilcoxon p-values between all columns, as a symmetric matrix."""
-    pairs, matrix = list(combinations(range(scores.shape[1]), 2)), np.ones((scores.shape[1],) * 2)
+    n_methods = scores.shape[1]
+    pairs, matrix = list(combinations(range(n_methods), 2)), np.ones((n_methods, n_methods))
     corrected = holm(np.array([wilcoxon(scores[:, a], scores[:, b]) for a, b in pairs]))
     for (a, b), p_value in zip(pairs, corrected, strict=True):
         matrix[a, b] = matrix[b, a] = p_value

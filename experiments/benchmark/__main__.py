@@ -1,79 +1,13 @@
-"""`python -m experiments.benchmark`."""
+"""`python -m experiments.benchmark`, which `aimk benchmark` also starts. The work is in `commands/`."""
 
-import argparse
-import importlib.util
 import sys
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Sequence
 
-from aimk._errors import InputError
-from aimk._kernels import thread_count
-from aimk._types import Floats
-from experiments.benchmark import inputs
-from experiments.data.download import UnavailableError
-from experiments.output.files import write_picture
-from experiments.output.model import Table
-from experiments.output.provenance import hardware, versions
-from experiments.output.terminal import show_table
-from experiments.output.text import write_table
-
-_SEEDING = "pendigits mushrooms phishing ijcnn1 gisette shuttle birch1 normal-2d normal-3d"
-_FEWEST_ROWS = 100 * inputs.GENERATED_CLUSTERS
+from aimk._cli import run_harness
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="python -m experiments.benchmark", description=main.__doc__)
-    add = parser.add_argument
-    add("--seeding", nargs="*", metavar="NAME", default=_SEEDING.split(), help="the data for AIMK")
-    add("--kmeans", nargs="*", metavar="NAME", default=["ijcnn1", "gisette", "birch1"], help="for k-means")
-    add("--rows", type=int, default=1_000_000, help="the size of generated data (default: a million)")
-    add("--no-startup", dest="startup", action="store_false", help="do not time compilation and start-up")
-    add("--output-dir", type=Path, default=Path("results/local/benchmark"), metavar="DIR")
-    return parser
-
-
-def _cases(names: list[str], generated_rows: int) -> Iterator[tuple[str, Floats, int]]:
-    for name in names:
-        try:
-            yield inputs.load(name, generated_rows)
-        except UnavailableError as error:
-            print(f"Left out {name}, which is missing ({error}).")
-
-
-def _benchmark(options: argparse.Namespace) -> None:
-    if importlib.util.find_spec("quitefastmst") is None:
-        raise InputError('this needs the benchmark extra: in the checkout, pip install ".[benchmark]".')
-    if options.rows < _FEWEST_ROWS:
-        raise InputError(f"--rows must be at least {_FEWEST_ROWS}.")
-    from experiments.benchmark import measures
-
-    def publish(table: Table) -> None:
-        show_table(table)
-        write_table(table, options.output_dir)
-
-    packages = versions(("aimk", "numba", "quitefastmst", "scikit-learn"))
-    print(f"{hardware()}; {thread_count()} threads; {', '.join(map(' '.join, packages.items()))}", flush=True)
-    seeding, kmeans = (list(_cases(names, options.rows)) for names in (options.seeding, options.kmeans))
-    publish(measures.seeding_table(seeding))
-    publish(measures.kmeans_table(kmeans))
-    table, picture = measures.growth(options.rows)
-    publish(table)
-    write_picture(picture, options.output_dir)
-    if options.startup:
-        publish(measures.startup_table())
-    print(f"Wrote these tables and growth.png to {options.output_dir}.")
-
-
-def main() -> int:
-    """Time AIMK and k-means against their peers. With the defaults, this takes some minutes."""
-    try:
-        _benchmark(_parser().parse_args())
-    except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
-    return 0
+def main(arguments: Sequence[str] | None = None) -> int:
+    return run_harness("benchmark", arguments)
 
 
 if __name__ == "__main__":

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from aimk._types import Floats
+from experiments.config.complaints import unknown
+from experiments.config.reading import names_in, read_yaml
 from experiments.data.catalogue import read_entry
 from experiments.data.fetcher import Fetcher
 from experiments.locations import CATALOGUE, CONF
-from experiments.settings import names_in, read_yaml, unknown
 
 SHAPES = ("normal-2d", "normal-3d", "lattice-2d", "duplicates-2d")
 GENERATED_CLUSTERS = 10
-_COPIES = 100
+_COPIES = 100  # Of each point of duplicates-2d, on average.
 
 
 def generate(shape: str, n_rows: int) -> Floats:

@@ -76,4 +76,6 @@ def growth(most_rows: int) -> tuple[Table, Picture]:
     rows = [
         plain_row(name, f"{t[2]:.3f}", f"{t[-1]:.3f}", f"{t[-1] / t[2]:.1f}") for name, t in times.items()
     ]
-    return Table("growth", "Ten times the rows", columns, rows), Picture("growth", "Time against n", figure)
+    return Table("growth", "Ten times the rows", columns, rows), Picture(
+        "growth", "Time against n", lambda: figure
+    )

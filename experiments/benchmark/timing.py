@@ -12,8 +12,9 @@ import numpy as np
 
 from aimk._types import Floats
 
+# A call is timed up to nine times, but gets no further turn once it has taken six seconds in all.
 _MOST_TURNS, _SECONDS_FOR_EACH = 9, 6.0
-_OPENMP_SPIN_SECONDS = 0.03
+_OPENMP_SPIN_SECONDS = 0.03  # A peer's idle threads keep their cores busy for a moment.
 # Linux's ru_maxrss starts from the parent's size, so it is only the fallback.
 _SEEDING = """
 import pathlib, re, sys, numpy

@@ -1,106 +1,167 @@
-"""Computes cells on a dask.distributed cluster, whose workers share no disk with the driver."""
+"""`executor=dask`: computes cells on a Dask cluster, whose workers share no disk with the driver."""
 
 import logging
+import queue
 import shutil
+import sys
 import tempfile
+import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import psutil
-from distributed import Client, KilledWorker, LocalCluster, Reschedule, WorkerPlugin, as_completed, get_worker
+from distributed import Client, KilledWorker, LocalCluster, Reschedule, WorkerPlugin, get_worker
 from joblib import cpu_count
 
 from aimk._errors import InputError
-from experiments.cells.cell import Cell, Gap, Outcome
-from experiments.cells.local import Work
-from experiments.cells.sandbox import Sandboxes
-from experiments.cells.sources import our_code_digest
+from experiments.cells.code import Code
+from experiments.cells.job import Done, Gap, Job, Work
+from experiments.cells.sandbox import RunOverError, Sandboxes
+from experiments.config.schema import RunConfig
+
+# How often the driver counts the workers while no result comes in.
+_ROLL_CALL_SECONDS = 1.0
+# A worker that the run starts inherits the driver's path, and so the user's folder.
+_CLAIM_NAMES = "import aimk._cli\naimk._cli.claim_package_names()\n"
+
+# For each result: the place of its job in the batch, and the result.
+Results = list[tuple[int, Done | Gap]]
 
 
 class _Supplies(WorkerPlugin):
-    """The data and the user's modules.
+    """All jobs, with their data and the user's modules.
 
     The scheduler hands a plugin to each worker once, also to one that joins late. Scattered data, in
     contrast, dies with its workers, and is dropped and sent again as the memory manager sees fit.
     """
 
-    def __init__(self, work: Work, time_limit: float | None) -> None:
+    def __init__(self, batches: list[list[Job]], time_limit: float | None) -> None:
         self.name = f"aimk-{uuid.uuid4().hex}"
-        self._datasets, self._user_files, self._time_limit = work.datasets, work.user_files, time_limit
-        self._driver_code = our_code_digest()
+        self._batches, self._time_limit = batches, time_limit
 
     def setup(self, worker: Any) -> None:
-        self._same_code = our_code_digest() == self._driver_code
-        self._folder = tempfile.mkdtemp(prefix="aimk-", dir=worker.local_directory)
-        for name, code in self._user_files.items():
-            Path(self._folder, name).parent.mkdir(parents=True, exist_ok=True)
-            Path(self._folder, name).write_bytes(code)
+        self._folder = Path(tempfile.mkdtemp(prefix="aimk-", dir=worker.local_directory))
+        all_series = {job.series for batch in self._batches for job in batch}
+        self._unpacked: dict[Code, Code] = {}
+        for code in {series.code for series in all_series}:
+            self._unpacked[code] = code.unpacked_into(self._folder / code.digest)
         self._sandboxes = Sandboxes(self._time_limit)
-        worker.log_event("aimk-datasets", sorted(self._datasets))
+        worker.log_event("aimk-datasets", sorted({series.data.name for series in all_series if series.data}))
 
     def teardown(self, worker: Any) -> None:
         self._sandboxes.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def run(self, cell: Cell) -> Outcome | Gap:
-        if not self._same_code:
-            return Gap("failed", "the worker has another version of aimk than the driver")
-        return self._sandboxes.run(cell._replace(folder=self._folder), self._datasets[cell.dataset])
+    def run(self, batch: int) -> Results:
+        jobs = [
+            Job(replace(series, code=self._unpacked[series.code]), items)
+            for series, items in self._batches[batch]
+        ]
+        return [(jobs.index(job), result) for job, result in self._sandboxes.run(jobs)]
 
 
-def _run_cell(plugin: str, cell: Cell) -> Outcome | Gap:
+def _run_batch(plugin: str, batch: int) -> Results:
     try:
-        return get_worker().plugins[plugin].run(cell)
-    except (KeyError, RuntimeError):
+        return get_worker().plugins[plugin].run(batch)
+    except (KeyError, RunOverError):
         raise Reschedule from None  # This worker is shutting down, as at the end of a SLURM job.
 
 
-@contextmanager
-def _client(config: Mapping[str, Any]) -> Iterator[Any]:
-    address = config["executor"]["address"]
-    with ExitStack() as stack:
-        if address is None:
-            # Any worker may get a large cell at the same time as the others.
-            fitting = max(1, int(psutil.virtual_memory().total / 1e9 / config["memory_limit_gb"]))
-            cluster = LocalCluster(
-                n_workers=config["executor"]["workers"] or min(cpu_count(), fitting),
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                silence_logs=logging.ERROR,
-            )
-            address = stack.enter_context(cluster)
+class DaskExecutor:
+    def __init__(self, config: RunConfig) -> None:
+        self._config, self._stack = config, ExitStack()
+        address = config.executor.address or self._stack.enter_context(self._local_cluster())
         try:
-            client = stack.enter_context(Client(address))
+            self._client = self._stack.enter_context(Client(address))
         except (OSError, ValueError) as error:
+            self.close()
             raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
-        yield client
-
-
-def execute(work: Work, config: Mapping[str, Any]) -> None:
-    supplies = _Supplies(work, config["cell_timeout"])
-    with _client(config) as client:
-        if not client.nthreads():
+        # The first worker may wait in a queue for as long as it takes.
+        self._had_workers = bool(self._client.nthreads())
+        if not self._had_workers:
             print("Waiting for Dask workers to join.", flush=True)
+
+    def _local_cluster(self) -> Any:
+        # Any worker may get a large cell at the same time as the others.
+        fitting = max(1, int(psutil.virtual_memory().total / 1e9 / self._config.memory_limit_gb))
+        return LocalCluster(
+            n_workers=self._config.executor.workers or min(cpu_count(), fitting),
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            silence_logs=logging.ERROR,
+            preload=[_CLAIM_NAMES],
+        )
+
+    def _next_finished(self, finished: queue.SimpleQueue[Any]) -> Any:
+        wait, alone_since = self._config.executor.worker_wait, None
+        while True:
+            with suppress(queue.Empty):
+                future = finished.get(timeout=_ROLL_CALL_SECONDS)
+                self._had_workers = True
+                return future
+            if self._client.nthreads():
+                self._had_workers, alone_since = True, None
+            elif self._had_workers and alone_since is None:
+                alone_since = time.monotonic()
+                print(
+                    f"All Dask workers are gone. Waiting {wait:g} seconds for one.",
+                    file=sys.stderr,
+                    flush=True,
+                )
+            elif alone_since is not None and time.monotonic() - alone_since > wait:
+                raise InputError(
+                    f"All Dask workers are gone, and none came within executor.worker_wait={wait:g} seconds. "
+                    "Finished cells are kept."
+                )
+
+    def _results(self, work: Work, plugin: str) -> Iterator[tuple[Job, Done | Gap]]:
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        pending = {}
+        for place, batch in enumerate(work.batches):
+            future = self._client.submit(_run_batch, plugin, place, pure=False, priority=-place)
+            pending[future] = batch
+            future.add_done_callback(finished.put)
+        while pending:
+            future = self._next_finished(finished)
+            if future not in pending:  # We cancelled it.
+                continue
+            batch = pending.pop(future)
+            try:
+                results = future.result()
+            except KilledWorker:
+                results = [
+                    (at, Gap("failed", "several workers died while they ran it")) for at in range(len(batch))
+                ]
+            future.release()
+            yield from ((batch[at], result) for at, result in results)
+            if not all(work.is_wanted(job.series) for job in batch):
+                useless = [
+                    f for f, jobs in pending.items() if not any(work.is_wanted(j.series) for j in jobs)
+                ]
+                self._client.cancel(useless)
+                for future in useless:
+                    del pending[future]
+
+    def execute(self, work: Work) -> None:
+        supplies = _Supplies(work.batches, self._config.cell_timeout)
         try:
-            client.register_plugin(supplies)
-            cells = {
-                client.submit(_run_cell, supplies.name, cell, pure=False, priority=-place): cell
-                for place, cell in enumerate(work.cells)
-            }
-            for future in as_completed(list(cells)):
-                try:
-                    result = future.result()
-                except KilledWorker:
-                    result = Gap("failed", "several workers died while they ran it")
-                work.finished(cells.pop(future), result)
-                future.release()
-        except (ImportError, RuntimeError, OSError, CancelledError) as error:
-            raise InputError(f"The Dask cluster failed: {error!r}. Finished cells are kept.") from error
+            self._client.register_plugin(supplies)
+            for job, result in self._results(work, supplies.name):
+                work.report(job.series, result)
+        except (ImportError, AttributeError, RuntimeError, OSError, CancelledError) as error:
+            raise InputError(
+                f"The Dask cluster failed: {error!r}. Does it have this version of aimk? Finished cells are "
+                "kept."
+            ) from error
         finally:
             with suppress(Exception):  # The scheduler may be gone, and then there is nothing to tidy.
-                client.unregister_worker_plugin(supplies.name)
+                self._client.unregister_worker_plugin(supplies.name)
+
+    def close(self) -> None:
+        self._stack.close()

@@ -1,36 +1,25 @@
-"""Computes cells on this machine's cores."""
-
-from collections.abc import Callable, Mapping
-from contextlib import closing
-from typing import Any, NamedTuple
+"""`executor=local`: computes cells in child processes on this machine's cores."""
 
 from joblib import Parallel, cpu_count, delayed
 
-from experiments.cells.cell import Cell, Gap, Outcome
+from experiments.cells.job import Job, Work
 from experiments.cells.sandbox import Sandboxes
-from experiments.data.dataset import Dataset
+from experiments.config.schema import RunConfig
 
 
-class Work(NamedTuple):
-    """What an executor is given. It calls `finished` for each cell as soon as that ends."""
+class LocalExecutor:
+    def __init__(self, config: RunConfig) -> None:
+        self._n_workers = config.executor.workers or cpu_count()
+        self._sandboxes = Sandboxes(config.cell_timeout)
 
-    cells: list[Cell]
-    datasets: dict[str, Dataset]
-    user_files: dict[str, bytes]
-    finished: Callable[[Cell, Outcome | Gap], None]
+    def execute(self, work: Work) -> None:
+        def run(batch: list[Job]) -> None:
+            wanted = (job for job in batch if work.is_wanted(job.series))
+            for job, result in self._sandboxes.run(wanted):
+                work.report(job.series, result)
 
+        threads = Parallel(min(self._n_workers, len(work.batches)), backend="threading", batch_size=1)
+        threads(delayed(run)(batch) for batch in work.batches)
 
-def execute(work: Work, config: Mapping[str, Any]) -> None:
-    batches: dict[str, list[Cell]] = {}
-    for cell in work.cells:
-        batches.setdefault(cell.batch, []).append(cell)
-    with closing(Sandboxes(config["cell_timeout"])) as sandboxes:
-
-        def run(batch: list[Cell]) -> None:
-            for cell in batch:
-                work.finished(cell, sandboxes.run(cell, work.datasets[cell.dataset]))
-
-        workers = min(config["executor"]["workers"] or cpu_count(), len(batches))
-        Parallel(workers, backend="threading", batch_size=1)(
-            delayed(run)(batch) for batch in batches.values()
-        )
+    def close(self) -> None:
+        self._sandboxes.close()

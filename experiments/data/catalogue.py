@@ -1,49 +1,66 @@
 """The entries in `datasets/`: how to parse their files, and how to know that they are the right ones."""
 
 import io
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from omegaconf import MISSING
 
 from aimk._errors import InputError
 from aimk._files import decode, read_libsvm
+from experiments.config.reading import read_yaml, typed
 from experiments.data.dataset import Dataset
 from experiments.locations import CATALOGUE
-from experiments.settings import read_yaml
 
 
-@dataclass(frozen=True)
+def _arff_rows(text: str) -> list[str]:
+    """The rows after `@data`, without those that have a gap."""
+    lines = [line.strip() for line in text.splitlines()]
+    start = [line.lower() for line in lines].index("@data") + 1
+    return [line for line in lines[start:] if line and not line.startswith("%") and "?" not in line]
+
+
+@dataclass
 class Entry:
-    name: str
-    title: str
-    format: str
-    files: list[dict[str, str]] = field(hash=False)
-    rows: int
-    features: int
-    classes: int
-    sha256: str | None
-    credit: str
+    """The structured config of a file in `datasets/`."""
+
+    name: str = MISSING
+    title: str = MISSING
+    format: str = MISSING
+    """libsvm, csv, arff, or matrix: a file of numbers and a file of labels."""
+    files: list[Any] = MISSING
+    """Each has a `path` below a source, and may name an `archive` that holds it too."""
+    rows: int = MISSING
+    features: int = MISSING
+    classes: int = MISSING
+    credit: str = MISSING
+    sha256: str | None = None
     note: str = ""
     builtin: str | None = None
     index_base: int = 1
     label_column: int = -1
     skip_columns: int = 0
+    noise_label: int | None = None
+
+    def _table_and_labels(self, texts: list[str]) -> tuple[Any, Any]:
+        if self.format == "libsvm":
+            return read_libsvm(texts[0], self.features, self.index_base)[:2]
+        if self.format == "matrix":
+            return np.loadtxt(io.StringIO(texts[0]), ndmin=2), np.loadtxt(io.StringIO(texts[1]))
+        lines = _arff_rows(texts[0]) if self.format == "arff" else texts[0].split()
+        cells = np.array([line.split(",")[self.skip_columns :] for line in lines])
+        if not cells.size:
+            raise InputError("it has too few columns")
+        return np.delete(cells, self.label_column, axis=1), cells[:, self.label_column]
 
     def parse(self, contents: list[bytes]) -> Dataset:
         """The verified table in these decompressed files. Raises ValueError for anything else."""
         texts = [decode(content)[0] for content in contents]
         if any(text.lstrip()[:1] in ("", "<") for text in texts):
             raise InputError("it is empty or a web page, not the data")
-        if self.format == "libsvm":
-            X, labels, _ = read_libsvm(texts[0], self.features, self.index_base)
-        elif self.format == "matrix":
-            X, labels = np.loadtxt(io.StringIO(texts[0]), ndmin=2), np.loadtxt(io.StringIO(texts[1]))
-        else:
-            cells = np.array([line.split(",")[self.skip_columns :] for line in texts[0].split()])
-            if not cells.size:
-                raise InputError("it has too few columns")
-            X, labels = np.delete(cells, self.label_column, axis=1), cells[:, self.label_column]
-        return self.verified(Dataset.of(X, labels))
+        X, labels = self._table_and_labels(texts)
+        return self.verified(Dataset.of(X, labels, self.noise_label))
 
     def verified(self, dataset: Dataset) -> Dataset:
         found, expected = (*dataset.X.shape, dataset.k), (self.rows, self.features, self.classes)
@@ -55,4 +72,4 @@ class Entry:
 
 
 def read_entry(name: str) -> Entry:
-    return Entry(name=name, **read_yaml(CATALOGUE / f"{name}.yaml"))
+    return typed(Entry, {"name": name, **read_yaml(CATALOGUE / f"{name}.yaml")}, f"datasets/{name}.yaml")

@@ -1,4 +1,4 @@
-"""A labelled table, and the hash of its contents."""
+"""A table with its classes, if it has any, and the hash of its contents."""
 
 import hashlib
 from dataclasses import dataclass
@@ -9,25 +9,37 @@ import numpy as np
 
 from aimk._types import Floats, Ints
 
+# The class of a row that is clustered but never scored.
+NOISE = -1
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
     X: Floats
-    classes: Ints
+    classes: Ints | None
 
     @classmethod
-    def of(cls, X: Any, labels: Any) -> Self:
-        """Classes are numbered by sorted label. Adding zero turns -0.0 into 0.0, for the hash."""
-        return cls(np.ascontiguousarray(X, np.float64) + 0.0, np.unique(labels, return_inverse=True)[1])
+    def of(cls, X: Any, labels: Any, noise_label: int | None = None) -> Self:
+        """Classes are numbered by sorted label."""
+        values = np.ascontiguousarray(X, np.float64) + 0.0  # Turns -0.0 into 0.0, for the hash.
+        if labels is None:
+            return cls(values, None)
+        labels = np.asarray(labels)
+        is_scored = np.ones(len(labels), bool) if noise_label is None else labels != noise_label
+        classes = np.full(len(labels), NOISE)
+        classes[is_scored] = np.unique(labels[is_scored], return_inverse=True)[1]
+        return cls(values, classes)
 
     @cached_property
     def k(self) -> int:
-        return int(self.classes.max()) + 1
+        """The number of classes, which is zero for unlabelled data."""
+        return 0 if self.classes is None else int(self.classes.max()) + 1
 
     @cached_property
     def digest(self) -> str:
         """Of the parsed table: copies of one file differ in line ends, signs and compression."""
         digest = hashlib.sha256(repr(self.X.shape).encode())
         digest.update(self.X.astype("<f8", copy=False).data)
-        digest.update(self.classes.astype("<i8").data)
+        if self.classes is not None:
+            digest.update(self.classes.astype("<i8").data)
         return digest.hexdigest()

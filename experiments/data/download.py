@@ -1,69 +1,167 @@
-"""Copies one file from a URL or a folder, with bounded retries."""
+"""Copies one file from a URL or a folder: patient with a host that answers, and quick where none does."""
 
 import shutil
+import ssl
 import time
+from collections import defaultdict
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-import pooch
 import requests
-from urllib3.exceptions import ConnectTimeoutError, ProxyError
+from requests.adapters import HTTPAdapter
+from requests.utils import DEFAULT_CA_BUNDLE_PATH
+from urllib3.exceptions import ConnectTimeoutError, InvalidHeader, NewConnectionError, ProxyError
+from urllib3.util import Retry, create_urllib3_context
 
-_ATTEMPTS = 3
-_PAUSE_SECONDS = 0.3
-_CONNECT_SECONDS, _READ_SECONDS = 4, 15
+from aimk._files import MOST_BYTES
+
+_ATTEMPTS = 4
+_PAUSE_SECONDS = 0.5  # It doubles with each attempt.
+# One limit covers both the connection and the TLS handshake. It is short until the host has shown a sign of
+# life, so that a machine without a network learns of that soon.
+_FIRST_CONNECT_SECONDS, _CONNECT_SECONDS, _READ_SECONDS = 5, 30, 60
+# A host is given up once it has kept us waiting this long since its last file.
+_PATIENCE_SECONDS = 180
+_PASSING_STATUSES = (408, 425, 429)
+_PIECE_BYTES = 1 << 16
 
 
 class UnavailableError(Exception):
     """This source did not give the file."""
 
 
-def _never_connected(error: requests.RequestException) -> bool:
-    # urllib3 derives its errors for a refused connection and an unknown name from ConnectTimeoutError.
-    reason = getattr(error.args[0], "reason", None) if error.args else None
-    return isinstance(reason, ConnectTimeoutError | ProxyError)
+class _LenientAdapter(HTTPAdapter):
+    """Verifies certificates as Python did before 3.13: their chain, dates and names.
+
+    Later versions also insist on every extension that RFC 5280 asks for. The root certificate of the LIBSVM
+    site is reported to lack one of them, the Subject Key Identifier.
+    """
+
+    def build_connection_pool_key_attributes(self, request: Any, verify: Any, cert: Any = None) -> Any:
+        host, settings = super().build_connection_pool_key_attributes(request, verify, cert)
+        context = create_urllib3_context()
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+        if verify is True:  # Some releases of Requests add these only to a context of their own.
+            context.load_verify_locations(DEFAULT_CA_BUNDLE_PATH)
+        return host, {**settings, "ssl_context": context}
 
 
-def _describe(error: requests.RequestException) -> str:
-    if isinstance(error, requests.HTTPError):
+@dataclass
+class _Host:
+    has_answered: bool = False
+    seconds_waited: float = 0.0
+    given_up_for: str = ""
+
+
+def _causes(error: BaseException) -> list[BaseException]:
+    """The error and all that it wraps. Requests and urllib3 nest theirs in several ways."""
+    inner = [getattr(error, "reason", None), error.__cause__, *error.args]
+    return [error, *(cause for e in inner if isinstance(e, BaseException) for cause in _causes(e))]
+
+
+def _has_cause(error: BaseException, kind: Any) -> bool:
+    return any(isinstance(cause, kind) for cause in _causes(error))
+
+
+def _describe(error: requests.RequestException, host: str) -> str:
+    if error.response is not None and isinstance(error, requests.HTTPError):
         return f"HTTP {error.response.status_code}"
+    for cause in _causes(error):
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return f"the TLS certificate of {host} was refused: {getattr(cause, 'verify_message', cause)}"
     if isinstance(error, requests.exceptions.SSLError):
         return "a TLS error"
+    if _has_cause(error, ConnectTimeoutError | ProxyError | TimeoutError):
+        return f"no answer from {host}"
     return "the transfer broke off"
 
 
+def _is_final(error: requests.RequestException) -> bool:
+    """Whether asking again for this file would give the same answer."""
+    if error.response is not None and isinstance(error, requests.HTTPError):
+        status = error.response.status_code
+        return status < requests.codes.server_error and status not in _PASSING_STATUSES
+    return _has_cause(error, ssl.SSLCertVerificationError)
+
+
+def _pause_after(error: requests.RequestException, attempt: int) -> float:
+    usual = _PAUSE_SECONDS * 2**attempt
+    asked = None if error.response is None else error.response.headers.get("Retry-After")
+    try:
+        return usual if asked is None else max(usual, Retry().parse_retry_after(asked))
+    except InvalidHeader:
+        return usual
+
+
 class Downloader:
-    """Remembers the hosts that did not answer, so that each costs one wait."""
+    """Remembers how each host has behaved, so that a dead one costs one wait and not one for each file."""
 
     def __init__(self) -> None:
-        self._silent_hosts: set[str] = set()
+        self._hosts: dict[str, _Host] = defaultdict(_Host)
 
     def copy(self, source: str, target: Path) -> None:
-        address = urlsplit(source)
-        if address.scheme in ("http", "https"):
-            self._download(source, address.netloc.rpartition("@")[2], target)
+        if is_remote(source):
+            self._download(source, target)
             return
-        path = Path(url2pathname(address.path) if address.scheme == "file" else source).expanduser()
+        path = local_path(source)
         try:
             shutil.copyfile(path, target)
         except OSError as error:
-            raise UnavailableError("not there" if not path.exists() else str(error.strerror)) from error
+            raise UnavailableError(str(error.strerror) if path.exists() else "not there") from error
 
-    def _download(self, url: str, host: str, target: Path) -> None:
-        fetch = pooch.HTTPDownloader(timeout=(_CONNECT_SECONDS, _READ_SECONDS))
-        for attempt in range(1, _ATTEMPTS + 1):
-            if host in self._silent_hosts:
+    def _transfer(self, url: str, host: _Host, target: Path) -> None:
+        limits = (_CONNECT_SECONDS if host.has_answered else _FIRST_CONNECT_SECONDS, _READ_SECONDS)
+        with requests.Session() as session:
+            session.mount("https://", _LenientAdapter())
+            with session.get(url, timeout=limits, stream=True) as response, target.open("wb") as stream:
+                host.has_answered = True
+                response.raise_for_status()
+                for piece in response.iter_content(_PIECE_BYTES):
+                    stream.write(piece)
+                    if stream.tell() > MOST_BYTES:
+                        raise UnavailableError("it is far larger than any data set of the catalogue")
+
+    def _download(self, url: str, target: Path) -> None:
+        name = urlsplit(url).netloc.rpartition("@")[2]
+        host = self._hosts[name]
+        for attempt in range(_ATTEMPTS):
+            if host.given_up_for:
                 break
+            began = time.monotonic()
             try:
-                fetch(url, str(target), None)
-                return
+                self._transfer(url, host, target)
             except requests.RequestException as error:
-                status = 0 if error.response is None else error.response.status_code
-                if _never_connected(error) or isinstance(error, requests.Timeout):
-                    self._silent_hosts.add(host)
-                elif attempt == _ATTEMPTS or (400 <= status < 500 and status not in (408, 429)):
-                    raise UnavailableError(_describe(error)) from error
-                else:
-                    time.sleep(_PAUSE_SECONDS * attempt)
-        raise UnavailableError(f"no answer from {host}")
+                reason, pause = _describe(error, name), _pause_after(error, attempt)
+                if _is_final(error):
+                    raise UnavailableError(reason) from error
+                host.seconds_waited += time.monotonic() - began + pause
+                if _is_hopeless(error, host, attempt):
+                    host.given_up_for = reason
+                elif attempt + 1 < _ATTEMPTS:
+                    time.sleep(pause)
+            else:
+                host.seconds_waited = 0.0
+                return
+        raise UnavailableError(host.given_up_for or reason)
+
+
+def _is_hopeless(error: requests.RequestException, host: _Host, attempt: int) -> bool:
+    # urllib3 derives its errors for a refused connection and an unknown name from ConnectTimeoutError.
+    if not _has_cause(error, ConnectTimeoutError | ProxyError):
+        host.has_answered = True  # Even a handshake that took too long shows that someone is there.
+    if host.has_answered:
+        return host.seconds_waited > _PATIENCE_SECONDS
+    # A refusal comes at once, so a second try costs little. Silence has already cost the whole limit.
+    return attempt > 0 or not _has_cause(error, NewConnectionError)
+
+
+def local_path(source: str) -> Path:
+    address = urlsplit(source)
+    return Path(url2pathname(address.path) if address.scheme == "file" else source).expanduser()
+
+
+def is_remote(source: str) -> bool:
+    return urlsplit(source).scheme in ("http", "https")

@@ -1,11 +1,13 @@
 """The data sets of one run: those at hand, and why the others are not."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from aimk._errors import InputError
+from experiments.config.complaints import unknown
+from experiments.config.reading import names_in
 from experiments.data.catalogue import Entry, read_entry
 from experiments.data.dataset import Dataset
 from experiments.data.download import UnavailableError
@@ -13,25 +15,47 @@ from experiments.data.fetcher import HOW_TO_SUPPLY, Fetcher
 from experiments.data.generated import scaling_set
 from experiments.data.own import OwnFile, own_file
 from experiments.locations import CATALOGUE
-from experiments.settings import names_in, unknown
+
+# A user's file never takes a name from these groups, which the published tables use.
+_RESERVED_GROUPS = ("normal", "large", "franti", "birch")
+_PATH_SIGNS = set("./\\:")
 
 
 class Library:
-    def __init__(self, groups: Mapping[str, list[str]]) -> None:
+    def __init__(self, groups: Mapping[str, list[Any]]) -> None:
         self._groups, self._catalogue = groups, names_in(CATALOGUE)
+        self._reserved: set[str] = set()
         self.entries: dict[str, Entry | OwnFile] = {}
         self.loaded: dict[str, Dataset] = {}
         self.missing: dict[str, str] = {}
+        self.reserve(group for group in _RESERVED_GROUPS if group in groups)
+
+    def _members(self, items: Iterable[Any]) -> Iterator[str | Mapping[str, Any]]:
+        for item in items:
+            if isinstance(item, Mapping):
+                yield item
+            elif str(item) in self._groups:
+                yield from self._members(self._groups[str(item)])
+            else:
+                yield str(item)
+
+    def reserve(self, items: Iterable[Any]) -> None:
+        """A user's file that is named like one of these catalogue entries will get the suffix `-own`."""
+        names = {item.lower() for item in self._members(items) if isinstance(item, str)}
+        self._reserved |= names.intersection(self._catalogue)
+
+    def names_of(self, items: Iterable[Any]) -> list[str]:
+        """Like `resolve`, but reads no file of the catalogue, and makes no entry known."""
+        names = []
+        for item in self._members(items):
+            is_in_catalogue = isinstance(item, str) and item.lower() in self._catalogue
+            names.append(str(item).lower() if is_in_catalogue else self._entry(item).name)
+        return names
 
     def resolve(self, items: Iterable[Any]) -> list[str]:
         """The names of these catalogue entries, groups and own files, which are now known by them."""
-        names: list[str] = []
-        for item in items:
-            item = item if isinstance(item, Mapping) else str(item)
-            if isinstance(item, str) and item in self._groups:
-                names += self.resolve(self._groups[item])
-                continue
-            entry = self._entry(item)
+        names = []
+        for entry in map(self._entry, self._members(items)):
             if self.entries.setdefault(entry.name, entry) != entry:
                 raise InputError(f"Two data sets are named {entry.name!r}. Give one a `name` of its own.")
             names.append(entry.name)
@@ -39,17 +63,17 @@ class Library:
 
     def _entry(self, item: str | Mapping[str, Any]) -> Entry | OwnFile:
         if isinstance(item, str):
-            if item.lower() in self._catalogue:
-                return self.entries.get(item.lower()) or read_entry(item.lower())
-            if not (set(item) & set("./\\:") or Path(item).is_file()):
-                raise unknown("data set", item, self._catalogue, "A file of your own is FILE:LABEL_COLUMN.")
+            name = item.lower()
+            if name in self._catalogue:
+                known = self.entries.get(name)
+                return known if isinstance(known, Entry) else read_entry(name)
+            if not (_PATH_SIGNS & set(item) or Path(item).is_file()):
+                known_names = [*self._catalogue, *self._groups]
+                raise unknown("data set", item, known_names, "A file of your own is FILE:LABEL_COLUMN.")
         entry = own_file(item)
-        # Else it would be compared with the printed scores of its namesake.
-        return (
-            replace(entry, name=f"{entry.name}-own", title=f"{entry.title} (own)")
-            if entry.name in self._catalogue
-            else entry
-        )
+        if entry.name in self._reserved:  # Else it would be compared with its namesake's printed scores.
+            return replace(entry, name=f"{entry.name}-own", title=f"{entry.title} (own)")
+        return entry
 
     def generate(self, sizes: Iterable[int], seed: int) -> list[str]:
         sets = {f"mixture-{size}": scaling_set(size, seed) for size in sizes}
@@ -71,8 +95,14 @@ class Library:
             except UnavailableError as error:
                 self.missing[name] = str(error)
 
+    def check_labelled(self, names: Iterable[str]) -> None:
+        for name in names:
+            entry = self.entries.get(name)
+            if isinstance(entry, OwnFile) and self.loaded[name].classes is None:
+                raise InputError(f"{entry.path}: name its column of classes, as in {entry.path}:COLUMN.")
+
     def title(self, name: str) -> str:
-        return self.entries[name].title
+        return self.entries[name].title if name in self.entries else name
 
     def missing_message(self) -> str:
         by_reason: dict[str, list[str]] = {}

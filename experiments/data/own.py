@@ -1,4 +1,4 @@
-"""A user's own labelled file."""
+"""A user's own data file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -8,10 +8,9 @@ from typing import Any
 from aimk._arrays import checked_array, z_scores
 from aimk._errors import InputError
 from aimk._files import Options, read_data
+from experiments.config.reading import is_yaml, read_yaml, typed
+from experiments.config.schema import DatasetConfig, as_list
 from experiments.data.dataset import Dataset
-from experiments.settings import check_keys, is_yaml, read_yaml
-
-_READING_KEYS = [option.name for option in fields(Options)]
 
 
 @dataclass(frozen=True)
@@ -25,9 +24,7 @@ class OwnFile:
     def load(self) -> tuple[Dataset, list[str]]:
         """The table, and the reader's notes on what it left out."""
         data = read_data(self.path, self.options)
-        if data.classes is None:
-            raise InputError(f"{self.path}: name its column of classes, as in {self.path}:COLUMN.")
-        if not 1 < len(set(data.classes.tolist())) < len(data.classes):
+        if data.classes is not None and not 1 < len(set(data.classes.tolist())) < len(data.classes):
             raise InputError(
                 f"{self.path}: the label column must hold two or more classes, and fewer than rows."
             )
@@ -39,22 +36,17 @@ class OwnFile:
 
 
 def _from_mapping(entry: Mapping[str, Any], folder: Path, where: str) -> OwnFile:
-    check_keys(entry, ["path", "name", "title", "scale", *_READING_KEYS], where)
-    if "path" not in entry:
-        raise InputError(f"{where}: `path` must name the data file.")
-    path = folder / Path(str(entry["path"])).expanduser()
-    reading = {key: entry[key] for key in _READING_KEYS if entry.get(key) is not None}
-    for key, value in reading.items():
-        if key in ("ignore", "keep"):
-            reading[key] = tuple(map(str, value if isinstance(value, list) else [value]))
-        elif key != "header":
-            reading[key] = str(value)
-    name = str(entry.get("name", path.name.split(".")[0]))
-    return OwnFile(name, str(entry.get("title", name)), path, Options(**reading), bool(entry.get("scale")))
+    config = typed(DatasetConfig, entry, where)
+    reading = {option.name: getattr(config, option.name) for option in fields(Options)}
+    for key in ("ignore", "keep"):
+        reading[key] = tuple(map(str, as_list(reading[key])))
+    path = folder / Path(config.path).expanduser()
+    name = config.name or path.name.split(".")[0]
+    return OwnFile(name, config.title or name, path, Options(**reading), config.scale)
 
 
 def own_file(entry: str | Mapping[str, Any]) -> OwnFile:
-    """From a mapping, a YAML file that holds one, `FILE:LABEL_COLUMN`, or a LIBSVM file's path."""
+    """From a mapping, a YAML file that holds one, `FILE:LABEL_COLUMN`, or a file's path alone."""
     if not isinstance(entry, str):
         return _from_mapping(entry, Path(), "data set")
     if is_yaml(entry):

@@ -1,9 +1,17 @@
-"""What a part of the paper produces, free of any format. All strings are plain text."""
+"""What a part of the paper or a study produces, free of any format. All strings are plain text."""
 
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from experiments.analysis.verdicts import Comparison
+from experiments.analysis.comparisons import Comparison
+from experiments.analysis.failures import Failure
+
+Best = Callable[[Iterable[float]], float] | None
+
+STANDINGS = HOLDS, PARTLY, FAILS, UNCLEAR = "Holds", "Holds in part", "Does not hold", "Not shown"
+LABEL_PICKED = "‡"  # Marks a setting that was chosen with the true labels.
 
 
 class Entry(NamedTuple):
@@ -41,12 +49,19 @@ class Table:
 class Picture(NamedTuple):
     name: str
     caption: str
-    figure: Any
+    draw: Callable[[], Any]
+    """Returns a matplotlib figure."""
+    identity: str = ""
+    """If given, it stands for all that the figure shows, and the drawn files are cached under it."""
 
 
 class Finding(NamedTuple):
     headline: str
     text: str
+    claim: str = ""
+    """What the paper claims, if the finding tests that."""
+    standing: str = ""
+    """Whether the claim holds: one of STANDINGS."""
 
 
 @dataclass
@@ -58,6 +73,54 @@ class Section:
     pictures: list[Picture] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     comparisons: list[Comparison] = field(default_factory=list)
+    short_title: str = ""
+    shares: list[tuple[str, int]] = field(default_factory=list)
+    """The overview's chart: how many printed values came to each end."""
+
+    @property
+    def name_in_contents(self) -> str:
+        return self.short_title or self.title
+
+
+@dataclass
+class Report:
+    """All that a run writes. The overview's findings come first, and its tables open the report."""
+
+    overview: Section
+    sections: list[Section]
+    origin: dict[str, Any]
+    failures: list[Failure]
+    data_files: dict[str, Iterable[Sequence[Any]]]
+    """The rows of each CSV file that is no table of the report, header first."""
+    is_about_paper: bool
+
+    @property
+    def findings(self) -> list[tuple[Finding, Section]]:
+        return [
+            (finding, section) for section in (self.overview, *self.sections) for finding in section.findings
+        ]
+
+
+def marked(values: Iterable[float], spec: str, best: Best = None) -> list[Entry]:
+    """Formatted values, with those in bold that read the same as the best. NaN is left blank."""
+    texts = ["" if math.isnan(value) else format(value, spec) for value in values]
+    top = best(float(text) for text in texts if text) if best and any(texts) else None
+    return [Entry(text, bool(text) and float(text) == top) for text in texts]
+
+
+def listed(names: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def standing_by_count(n_held: int, n_tested: int) -> str:
+    if n_held == n_tested:
+        return HOLDS
+    return PARTLY if 2 * n_held >= n_tested else FAILS
 
 
 def plain_row(*texts: object) -> list[Entry]:

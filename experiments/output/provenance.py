@@ -3,16 +3,19 @@
 import os
 import platform
 import subprocess
+from collections.abc import Mapping
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from experiments.analysis.study import Study
+from experiments.config.schema import RunConfig
 from experiments.data.catalogue import Entry
+from experiments.data.library import Library
 from experiments.locations import PACKAGE
+from experiments.plan.grids import Grid
+from experiments.plan.methods import Method
 
-FORMAT_VERSION = 1
 _PACKAGES = (
     "aimk",
     "numpy",
@@ -21,6 +24,7 @@ _PACKAGES = (
     "scikit-learn",
     "scikit-fuzzy",
     "kmedoids",
+    "kmodes",
     "bkmeans",
     "hydra-core",
 )
@@ -51,34 +55,34 @@ def versions(packages: tuple[str, ...] = _PACKAGES) -> dict[str, str]:
 
 def hardware() -> str:
     info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
+    lines = info.read_text("utf-8").splitlines() if info.exists() else []
     model = next((line.split(":")[1].strip() for line in lines if "model name" in line), platform.machine())
     return f"{model}, {os.cpu_count()} cores, {platform.system()}"
 
 
-def provenance(study: Study) -> dict[str, Any]:
-    entries, loaded = study.library.entries, study.library.loaded
-    methods = {method.name: method for grid in study.grids.values() for method in grid.methods}
+def _method_record(method: Method) -> dict[str, Any]:
+    config = method.config
+    params = config.params | config.average_over | config.sweep
+    return {"target": config.target, "params": params, "code": method.code.digest}
+
+
+def provenance(config: RunConfig, library: Library, grids: Mapping[str, Grid]) -> dict[str, Any]:
+    entries = [library.entries.get(name) for name in library.loaded]
     return {
-        "format": FORMAT_VERSION,
         "commit": _commit(),
         "machine": hardware(),
         "versions": versions(),
-        "config": {key: study.config[key] for key in _SETTINGS}
-        | {"executor": study.config["executor"]["name"]},
+        "config": {key: getattr(config, key) for key in _SETTINGS} | {"executor": config.executor.name},
         "grids": {
             name: {
                 "datasets": grid.datasets,
                 "runs": {variant.title: variant.runs for variant in grid.variants},
             }
-            for name, grid in study.grids.items()
+            for name, grid in grids.items()
         },
         "methods": {
-            name: {"target": m.target, "params": m.params | m.average_over, "code": m.sources.digest[:16]}
-            for name, m in methods.items()
+            method.name: _method_record(method) for grid in grids.values() for method in grid.methods
         },
-        "data": {name: dataset.digest for name, dataset in loaded.items()},
-        "credits": sorted(
-            {e.credit for name, e in entries.items() if isinstance(e, Entry) and name in loaded}
-        ),
+        "data": {name: dataset.digest for name, dataset in library.loaded.items()},
+        "credits": sorted({entry.credit for entry in entries if isinstance(entry, Entry)}),
     }

@@ -5,19 +5,22 @@ from collections.abc import Iterator
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
+from rich.style import Style
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from aimk._cli import printable
 from experiments.output.model import Entry, Finding, Table
-from experiments.output.text import PRINTED_NOTE
+from experiments.output.tables import notes_with_legend
 
-_COLOURS = {"exact": "green", "within-noise": "cyan", "differs": "yellow", "missing": "dim"}
-_GUTTER = 2
-_PIPED_WIDTH = 250
+_COLOURS = {"exact": "green", "within-noise": "cyan", "differs": "yellow"}
+_GUTTER = 2  # Characters between two columns.
+_PIPED_WIDTH = 250  # Wide enough for Table 6 in one piece.
 
 
 def _cell(entry: Entry) -> Text:
-    text = Text.assemble((entry.text, f"{_COLOURS.get(entry.verdict, '')} {'bold' * entry.best}".strip()))
+    style = Style(color=_COLOURS.get(entry.verdict), bold=entry.best, dim=entry.verdict == "missing")
+    text = Text.assemble((printable(entry.text), style))
     return text.append(f"\n({entry.printed})", "dim") if entry.printed_if_other else text
 
 
@@ -37,7 +40,7 @@ def show_table(table: Table) -> None:
     console = Console()
     if not console.is_terminal:
         console.width = _PIPED_WIDTH
-    headings = [Text(column.replace(" λ", "\nλ")) for column in table.columns]
+    headings = [Text(printable(column.replace(" λ", "\nλ"))) for column in table.columns]
     rows = [list(map(_cell, row)) for row in table.all_rows]
     console.print(Text(f"\n{table.title}", "bold"))
     for group in _column_groups([list(cells) for cells in zip(headings, *rows, strict=True)], console.width):
@@ -49,7 +52,7 @@ def show_table(table: Table) -> None:
                 shown.add_row()
             shown.add_row(*(row[at] for at in group))
         console.print(shown, "")
-    for note in [PRINTED_NOTE] * table.shows_printed + table.notes:
+    for note in notes_with_legend(table):
         console.print(Text(note, "dim"), soft_wrap=True)
 
 

@@ -7,18 +7,21 @@ from aimk._types import Floats
 from experiments.analysis.significance import cliques
 from experiments.output.figures import GREY, RED, new_figure
 
-_BAR_GAP = 0.4
+# Heights count in lines of text, and a line takes this many inches.
+_BAR_GAP, _FIRST_BAR, _LINE_INCHES, _AXIS_INCHES = 0.4, 0.6, 0.24, 0.9
 
 
 def rank_diagram(titles: list[str], ranks: Floats, p_values: Floats) -> Figure:
     order = np.argsort(ranks, kind="stable")
-    bars, half = cliques(p_values[np.ix_(order, order)]), (len(order) + 1) // 2
+    bars = cliques(p_values[np.ix_(order, order)])
+    half = (len(order) + 1) // 2  # The better half is named on the left, and the rest on the right.
     top = 1 + _BAR_GAP * len(bars)
-    figure = new_figure(0.9 + 0.24 * (top + half))
+    figure = new_figure(_AXIS_INCHES + _LINE_INCHES * (top + half))
     axes = figure.subplots()
     for place, column in enumerate(order):
         is_left = place < half
-        depth, edge = top + (place if is_left else len(order) - 1 - place), 1 if is_left else len(order)
+        depth = top + (place if is_left else len(order) - 1 - place)
+        edge = 1 if is_left else len(order)
         axes.plot([ranks[column], ranks[column], edge], [0, depth, depth], color=GREY, lw=0.9, clip_on=False)
         label = f" {titles[column]} ({ranks[column]:.2f}) "
         axes.text(
@@ -26,7 +29,7 @@ def rank_diagram(titles: list[str], ranks: Floats, p_values: Floats) -> Figure:
         )
     for level, (first, last) in enumerate(bars):
         ends = ranks[order[[first, last]]]
-        axes.plot(ends, [0.6 + _BAR_GAP * level] * 2, color=RED, lw=3, solid_capstyle="round")
+        axes.plot(ends, [_FIRST_BAR + _BAR_GAP * level] * 2, color=RED, lw=3, solid_capstyle="round")
     axes.set(xlim=(1, len(order)), ylim=(top + half - 0.5, 0), xticks=range(1, len(order) + 1), yticks=[])
     axes.set_xlabel("Mean rank (lower is better)")
     axes.xaxis.set(ticks_position="top", label_position="top")

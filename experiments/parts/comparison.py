@@ -4,40 +4,95 @@ import numpy as np
 
 from experiments.analysis.printed import printed_ranks
 from experiments.analysis.ranks import mean_ranks
-from experiments.analysis.study import Study
-from experiments.cells.grids import Grid
-from experiments.output.model import Entry, Finding, Section
-from experiments.parts._tables import marked, score_section, spelled_out
+from experiments.analysis.results import Results
+from experiments.output.model import (
+    FAILS,
+    HOLDS,
+    LABEL_PICKED,
+    PARTLY,
+    Entry,
+    Finding,
+    Section,
+    Table,
+    counted,
+    marked,
+)
+from experiments.parts._tables import left_out_notes, score_section, spelled_out
+from experiments.plan.grids import Grid
+from experiments.plan.methods import Method
+
+_BASELINES = (
+    " K-means starts from random rows, and K-means++ from rows drawn far apart. KT, MSTI and HD are other "
+    "starts for k-means. K-medoids, SFDP (density peaks), FCM (fuzzy c-means), SH (single linkage) and SS "
+    "(spectral clustering) are other ways to cluster. A random method shows its mean over many runs."
+)
 
 
-def _rank_row(heading: str, grid: Grid, ranks: dict[str, float]) -> list[Entry]:
-    """A method's rank stands under its first column."""
-    unshown = dict(ranks)
-    return [Entry(heading), *marked([unshown.pop(v.method.name, np.nan) for v in grid.variants], ".3f", min)]
+def _add_label_picked_column(table: Table, results: Results, grid: Grid, method: Method, metric: str) -> None:
+    """The best of a method's columns on each data set, which is what its rank rests on."""
+    own = Grid(grid.datasets, [variant for variant in grid.variants if variant.method is method])
+    what = "best setting" if method.config.sweep else "best λ"
+    table.columns.append(f"{method.title} {what}{LABEL_PICKED}")
+    for row, entry in zip(
+        table.rows, marked(np.fmax.reduce(results.matrix(own, metric), axis=1), ".4f"), strict=True
+    ):
+        row.append(entry)
+
+
+def _ranked_columns(table: Table, results: Results, grid: Grid, metric: str) -> list[str]:
+    """For each column, the method whose rank stands under it, or an empty string."""
+    names = [variant.method.name for variant in grid.variants]
+    with_several = [method for method in grid.methods if names.count(method.name) > 1]
+    for method in with_several:
+        _add_label_picked_column(table, results, grid, method, metric)
+    if with_several:
+        table.notes.append(
+            f"{LABEL_PICKED} Chosen with the true labels, anew on each data set. The paper ranks AIMK in "
+            "this way, which no one could do on unlabelled data."
+        )
+    return [name if names.count(name) == 1 else "" for name in names] + [m.name for m in with_several]
+
+
+def _rank_row(heading: str, columns: list[str], ranks: dict[str, float]) -> list[Entry]:
+    return [Entry(heading), *marked([ranks.get(name, np.nan) for name in columns], ".3f", min)]
 
 
 def _finding(grid: Grid, ranks: dict[str, float], printed: float) -> Finding:
     rival = min((method for method in grid.methods if method.name != "aimk"), key=lambda m: ranks[m.name])
     ours, theirs = ranks["aimk"], ranks[rival.name]
-    standing = "leads" if ours < theirs else "shares the lead" if ours == theirs else "does not lead"
+    if ours < theirs:
+        standing, place = HOLDS, "leads"
+    elif ours == theirs:
+        standing, place = PARTLY, "shares the lead"
+    else:
+        standing, place = FAILS, "does not lead"
     return Finding(
-        f"By the paper's rule, AIMK {standing}.",
-        f"Its mean ACC rank is {ours:.3f} (printed: {printed:.3f}), against {theirs:.3f} for "
-        f"{spelled_out(rival.title)}. That rule picks λ with the true labels.",
+        f"By the paper's rule, AIMK {place}.",
+        f"Its mean rank by ACC is {ours:.3f} (printed: {printed:.3f}; 1 is best), against {theirs:.3f} for "
+        f"the best other method, {spelled_out(rival.title)}. That rule picks λ with the true labels.",
+        "AIMK beats the other methods, when it may pick its λ with the true labels.",
+        standing,
     )
 
 
-def build(number: int, metric: str, study: Study) -> Section:
-    grid = study.grids["comparison"]
-    section = score_section(study, grid, number, metric, "All methods")
-    table, ranked, printed = section.tables[0], study.complete(grid), printed_ranks(number)
+def build(number: int, metric: str, results: Results) -> Section:
+    grid = results.grids["comparison"]
+    section = score_section(results, grid, number, metric, "All methods")
+    table, ranked, printed = section.tables[0], results.complete(grid), printed_ranks(number)
     names = [variant.method.name for variant in ranked.variants]
-    ranks = mean_ranks(study.matrix(ranked, metric), names) if ranked.datasets else {}
-    table.summary_rows = [_rank_row("Rank", grid, ranks), _rank_row("Printed rank", grid, printed)]
+    ranks = mean_ranks(results.matrix(ranked, metric), names) if ranked.datasets else {}
+    columns = _ranked_columns(table, results, grid, metric)
+    # The printed rank is that of the better λ, so it does not belong under a single one.
+    if "aimk" not in columns[len(grid.variants) :]:
+        printed = {name: rank for name, rank in printed.items() if name != "aimk"}
+    table.summary_rows = [_rank_row("Rank", columns, ranks), _rank_row("Printed rank", columns, printed)]
     table.notes.append(
-        f"Rank: the mean over {len(ranked.datasets)} data sets among {len(ranks)} methods (printed: 16 and "
-        "11). AIMK enters once, at the λ that scores better against the true labels."
+        f"Rank: the mean over {counted(len(ranked.datasets), 'data set')} among "
+        f"{counted(len(ranks), 'method')}. The printed rank is over 16 data sets among 11 methods."
     )
-    if metric == "acc" and "aimk" in ranks and len(ranks) > 1:
-        section.findings.append(_finding(ranked, ranks, printed["aimk"]))
+    table.notes += left_out_notes(results, grid, ranked, "every rank")
+    if metric == "acc":
+        section.introduction += _BASELINES
+        if "aimk" in printed and "aimk" in ranks and len(ranks) > 1:
+            section.findings.append(_finding(ranked, ranks, printed["aimk"]))
     return section

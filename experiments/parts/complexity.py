@@ -1,30 +1,43 @@
 """Table 12: the stated complexities beside measured exponents."""
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
-from matplotlib import colormaps
+from matplotlib.figure import Figure
 
-from experiments.analysis.study import Study
-from experiments.cells.cell import Gap
-from experiments.cells.methods import Method
+from experiments.analysis.results import Results
+from experiments.cells.job import Gap
 from experiments.data.generated import SCALING_CLASSES, SCALING_FEATURES
-from experiments.output.figures import new_figure
-from experiments.output.model import Picture, Section, Table, plain_row
+from experiments.output.figures import literal, new_figure, style_of
+from experiments.output.model import FAILS, HOLDS, Finding, Picture, Section, Table, plain_row
 from experiments.parts._tables import method_notes
+from experiments.plan.methods import Method
 
+# The smallest sizes mostly measure overhead, so only so many of the largest are fitted.
 _FITTED_SIZES = 4
-Timings = dict[Method, dict[int, float]]
+# Halfway between linear and quadratic growth.
+_LINEAR_BELOW = 1.5
 
 
-def _timings(study: Study) -> Timings:
+class Column(NamedTuple):
+    method: Method
+    title: str
+
+
+Timings = dict[Column, dict[int, float]]
+
+
+def _timings(results: Results) -> Timings:
     timings: Timings = {}
-    for grid in (study.grids["scaling"], study.grids["scaling_far"]):
+    for grid in (results.grids["scaling"], results.grids["scaling_far"]):
         for variant in grid.variants:
-            by_size = timings.setdefault(variant.method, {})
+            title = f"{variant.method.title} {variant.setting}".strip()
+            by_size = timings.setdefault(Column(variant.method, title), {})
             for name in grid.datasets:
-                if not isinstance(outcomes := study.outcomes[name, variant], Gap):
-                    by_size[len(study.library.loaded[name].X)] = float(
-                        np.median([o.seconds for o in outcomes])
-                    )
+                if not isinstance(outcomes := results.outcomes[name, variant], Gap):
+                    n_rows = len(results.library.loaded[name].X)
+                    by_size[n_rows] = float(np.median([outcome.seconds for outcome in outcomes]))
     return timings
 
 
@@ -33,32 +46,43 @@ def exponent(seconds_by_size: dict[int, float]) -> float:
     return float(np.polyfit(np.log(list(seconds_by_size)), np.log(list(seconds_by_size.values())), 1)[0])
 
 
-def _plot(timings: Timings) -> Picture:
+def _plot(timings: Timings) -> Figure:
     figure = new_figure(4.4)
     axes = figure.subplots()
-    for at, (method, times) in enumerate(timings.items()):
-        style = {
-            "color": colormaps["tab10"](at % 10),
-            "marker": "os^vDP"[at % 6],
-            "ls": "-" if at < 10 else "--",
-        }
-        axes.loglog(list(times), list(times.values()), ms=4, lw=1.2, label=method.title, **style)
+    lines = []
+    for place, times in enumerate(timings.values()):
+        lines += axes.loglog(list(times), list(times.values()), ms=4, lw=1.2, **style_of(place))
     axes.set(xlabel="Rows", ylabel="Seconds for one run")
     axes.grid(alpha=0.3)
-    for text in figure.legend(loc="outside right upper", frameon=False).get_texts():
-        text.set_parse_math(False)
-    return Picture("table12", "Time against the number of rows, on logarithmic axes.", figure)
-
-
-def build(study: Study) -> Section:
-    timings, columns = (
-        _timings(study),
-        ["Method", "Stated", "Measured exponent", "Over rows", "Seconds at most rows"],
+    figure.legend(
+        lines, [literal(column.title) for column in timings], loc="outside right upper", frameon=False
     )
+    return figure
+
+
+def _finding(fitted: dict[int, float]) -> Finding:
+    return Finding(
+        f"Its time grows as the rows to the power {exponent(fitted):.2f}.",
+        f"That was measured on {min(fitted):,} to {max(fitted):,} generated rows. Linear growth is 1.",
+        "The time of AIMK-RS grows only in proportion to the rows.",
+        HOLDS if exponent(fitted) < _LINEAR_BELOW else FAILS,
+    )
+
+
+def build(results: Results) -> Section:
+    timings = _timings(results)
+    columns = ["Method", "Stated", "Measured exponent", "Over rows", "Seconds at most rows"]
     table = Table(
-        "table12", "Table 12. Time complexity", columns, [], notes=method_notes(study.grids["scaling"])
+        "table12", "Table 12. Time complexity", columns, [], notes=method_notes(results.grids["scaling"])
     )
-    for method, times in timings.items():
+    introduction = (
+        f"These are times of our code, k-means included, on one thread and a mixture of {SCALING_CLASSES} "
+        f"Gaussians in {SCALING_FEATURES} dimensions. The exponent is the slope of log time against log n "
+        f"over the {_FITTED_SIZES} largest sizes. AIMK, MSTI and SH use a k-d tree, and K-medoids needs no "
+        "matrix from 3,000 rows on, so they can beat the stated bound."
+    )
+    section = Section("table12", table.title, introduction, [table])
+    for (method, title), times in timings.items():
         fitted = dict(sorted(times.items())[-_FITTED_SIZES:])
         measured = ["too few sizes ran", "", ""]
         if len(fitted) > 1:
@@ -67,10 +91,10 @@ def build(study: Study) -> Section:
                 f"{min(fitted):,} to {max(fitted):,}",
                 f"{times[max(fitted)]:.3f}",
             ]
-        table.rows.append(plain_row(method.title, method.complexity, *measured))
-    introduction = (
-        f"Our code, k-means included, on one thread and a mixture of {SCALING_CLASSES} Gaussians in "
-        f"{SCALING_FEATURES} dimensions. The exponent is the slope of log time against log n over the "
-        f"{_FITTED_SIZES} largest sizes. AIMK, MSTI and SH use a k-d tree, so they can beat the stated bound."
-    )
-    return Section("table12", table.title, introduction, [table], [_plot(timings)] if timings else [])
+            if method.name == "aimk-rs":
+                section.findings.append(_finding(fitted))
+        table.rows.append(plain_row(title, method.config.complexity, *measured))
+    if timings:
+        caption = "Time against the number of rows, on logarithmic axes."
+        section.pictures.append(Picture("table12", caption, partial(_plot, timings)))
+    return section

@@ -1,20 +1,23 @@
 """Figure 2: AIMK's starts on two mixtures, and how often the paper's account of them holds."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from aimk import aimk_centers
 from aimk._types import Ints
-from experiments.analysis.study import Study
+from experiments.analysis.results import Results
 from experiments.data.dataset import Dataset
 from experiments.data.generated import gaussian_mixture
 from experiments.output.figures import BLUE, GREEN, ORANGE, new_figure
-from experiments.output.model import Finding, Picture, Section, Table, plain_row
+from experiments.output.model import Finding, Picture, Section, Table, plain_row, standing_by_count
 
 _MIXTURES = {"Separated": [[0, 0], [0, 1], [0.5, 0.5]], "Overlapping": [[0, 0], [0, 0.6], [0.15, 0.15]]}
 _PANELS = list(product(_MIXTURES, (0, 1)))
 _N_SEEDS = 100
+_DEVIATION, _ROWS_PER_CLASS, _N_CLASSES = 0.1, 20, 3  # As in the paper's Section 3.8.
 _CLAIMS = (
     "(a) Separated, λ=0: one start in each class",
     "(b) Separated, λ=1: one start in each class, two of them outliers",
@@ -25,12 +28,14 @@ _CLAIMS = (
 
 def _panels(seed: int) -> list[tuple[Dataset, Ints]]:
     sets = {
-        name: gaussian_mixture(np.array(means, float), 0.1, 20, seed) for name, means in _MIXTURES.items()
+        name: gaussian_mixture(np.array(means, float), _DEVIATION, _ROWS_PER_CLASS, seed)
+        for name, means in _MIXTURES.items()
     }
-    return [(sets[name], aimk_centers(sets[name].X, 3, lam)[1]) for name, lam in _PANELS]
+    return [(sets[name], aimk_centers(sets[name].X, _N_CLASSES, lam)[1]) for name, lam in _PANELS]
 
 
 def _is_outlier(dataset: Dataset, row: int) -> bool:
+    assert dataset.classes is not None
     members = dataset.X[dataset.classes == dataset.classes[row]]
     distances = np.linalg.norm(np.vstack([dataset.X[row], members]) - members.mean(axis=0), axis=1)
     return bool(distances[0] > np.quantile(distances[1:], 0.75))
@@ -38,11 +43,14 @@ def _is_outlier(dataset: Dataset, row: int) -> bool:
 
 def claims_held(seed: int) -> list[bool]:
     panels = _panels(seed)
-    a, b, c, d = (len(set(dataset.classes[rows])) == 3 for dataset, rows in panels)
-    return [a, b and sum(_is_outlier(panels[1][0], row) for row in panels[1][1]) >= 2, not c, d]
+    # The rows of a mixture come class by class.
+    a, b, c, d = (len(set(rows // _ROWS_PER_CLASS)) == _N_CLASSES for _, rows in panels)
+    separated, far_apart_rows = panels[1]
+    n_outliers = sum(_is_outlier(separated, row) for row in far_apart_rows)
+    return [a, b and n_outliers >= 2, not c, d]
 
 
-def _plot(seed: int) -> Picture:
+def _plot(seed: int) -> Figure:
     figure = new_figure(7)
     panels = zip(figure.subplots(2, 2).flat, "abcd", _PANELS, _panels(seed), strict=True)
     for axes, letter, (name, lam), (dataset, rows) in panels:
@@ -54,12 +62,11 @@ def _plot(seed: int) -> Picture:
         axes.margins(0.08)
         axes.set_aspect("equal", adjustable="datalim")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-    caption = f"The paper's two mixtures, from the base seed {seed}. Each has three stars, which can overlap."
-    return Picture("fig2", caption, figure)
+    return figure
 
 
-def build(study: Study) -> Section:
-    seed = study.config["seed"]
+def build(results: Results) -> Section:
+    seed = results.config.seed
     held = np.array([claims_held(seed + offset) for offset in range(_N_SEEDS)])
     counts, together = held.sum(axis=0), held.all(axis=1).sum()
     table = Table(
@@ -71,8 +78,12 @@ def build(study: Study) -> Section:
         ["An outlier is in the quarter of its class that lies farthest from the class mean."],
     )
     finding = Finding(
-        f"Figure 2's story holds for {together} of {_N_SEEDS} seeds.",
+        f"Figure 2's story holds for {together} of {_N_SEEDS} draws of its data.",
         f"λ=0 starts once in each separated class for {counts[0]} of them, as it takes the densest rows "
         "however close they lie.",
+        "λ=0 suits classes that lie apart, and λ=1 suits classes that overlap.",
+        standing_by_count(together, _N_SEEDS),
     )
-    return Section("fig2", "Figure 2. The effect of λ", "", [table], [_plot(seed)], [finding])
+    caption = f"The paper's two mixtures, from the base seed {seed}. Each has three stars, which can overlap."
+    picture = Picture("fig2", caption, partial(_plot, seed))
+    return Section("fig2", "Figure 2. The effect of λ", "", [table], [picture], [finding])

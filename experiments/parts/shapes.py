@@ -1,7 +1,7 @@
 """Table 1: the shapes of the data sets."""
 
 from experiments.analysis.printed import printed_shapes
-from experiments.analysis.study import Study
+from experiments.analysis.results import Results
 from experiments.data.catalogue import Entry as CatalogueEntry
 from experiments.output.model import Entry, Section, Table
 
@@ -14,11 +14,11 @@ def _entry(measured: int | None, printed: int | None) -> Entry:
     return Entry(text, printed=str(printed), verdict=verdict)
 
 
-def build(study: Study) -> Section:
+def build(results: Results) -> Section:
     table = Table("table1", "Table 1. The data sets", ["Dataset", "Rows", "Features", "Classes"], [])
     shapes, noted = printed_shapes(), dict[str, list[str]]()
-    for name in study.grids["shapes"].datasets:
-        dataset, entry = study.library.loaded.get(name), study.library.entries[name]
+    for name in results.grids["shapes"].datasets:
+        dataset, entry = results.library.loaded.get(name), results.library.entries[name]
         measured = [None] * 3 if dataset is None else [*dataset.X.shape, dataset.k]
         table.rows.append([Entry(entry.title), *map(_entry, measured, shapes.get(name, [None] * 3))])
         if isinstance(entry, CatalogueEntry) and entry.note:

@@ -4,16 +4,18 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from aimk import analyze
-from experiments.analysis.study import Study
+from experiments.analysis.results import Results
 from experiments.data.generated import gaussian_mixture
 from experiments.output.figures import BLUE, GREY, RED, new_figure
 from experiments.output.model import Picture, Section
 
+# Three classes that lie apart, like those in the paper's figure.
 _MEANS = np.array([[0.0, 0.0], [0.8, 0.6], [1.6, 0.0]])
+_DEVIATION, _ROWS_PER_CLASS = 0.16, 30
 
 
-def build(study: Study) -> Section:
-    X = gaussian_mixture(_MEANS, 0.16, 30, study.config["seed"]).X
+def build(results: Results) -> Section:
+    X = gaussian_mixture(_MEANS, _DEVIATION, _ROWS_PER_CLASS, results.config.seed).X
     analysis, figure = analyze(X), new_figure(4.2)
     axes = figure.subplots()
     axes.add_collection(
@@ -25,7 +27,8 @@ def build(study: Study) -> Section:
     axes.set(aspect="equal", xlabel="$x_1$", ylabel="$x_2$")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     caption = (
-        f"The minimum spanning tree of {len(X)} points from three Gaussians, and its {len(x)} skeleton "
-        f"points, which give a threshold of {analysis.threshold:.3f}. The paper does not give its own data."
+        f"The shortest tree that joins {len(X)} points from three Gaussians. Its {len(x)} hubs, the skeleton "
+        f"points, give AIMK a neighbourhood radius of {analysis.threshold:.3f}. The paper does not give its "
+        "own data."
     )
-    return Section("fig1", "Figure 1. Tree and skeleton", pictures=[Picture("fig1", caption, figure)])
+    return Section("fig1", "Figure 1. Tree and skeleton", pictures=[Picture("fig1", caption, lambda: figure)])

@@ -4,27 +4,28 @@ import numpy as np
 
 from experiments.analysis.printed import printed_scores
 from experiments.analysis.ranks import rounded
-from experiments.analysis.study import Study
-from experiments.output.model import Entry, Finding, Section, Table
+from experiments.analysis.results import Results
+from experiments.output.model import Entry, Finding, Section, Table, listed, standing_by_count
 from experiments.parts._tables import score_section
 
 _SUSPECT_COLUMNS = [(rule, lam) for rule in ("min", "mean") for lam in ("0", "1")]
 
 
-def _artefact_table(study: Study) -> Table:
-    grid = study.complete(study.grids["artefact"])
+def _artefact_table(results: Results) -> Table:
+    grid = results.complete(results.grids["artefact"])
     columns = [f"Printed {rule.capitalize()} λ={lam}" for rule, lam in _SUSPECT_COLUMNS]
     title = "The printed Min and Mean columns against k-means from k copies of row 0, by ACC"
     table = Table("table5_artefact", title, ["Dataset", "k copies of row 0", *columns], [])
-    for name, scores in zip(grid.datasets, study.matrix(grid, "acc"), strict=True):
+    for name, scores in zip(grid.datasets, results.matrix(grid, "acc"), strict=True):
         printed = [
             printed_scores().get(("5", name, "aimk", lam, rule, "acc")) for rule, lam in _SUSPECT_COLUMNS
         ]
         if None not in printed:
+            ours = rounded(scores[0])
             cells = [
-                Entry(f"{p:.4f}", verdict="exact" if p == rounded(scores[0]) else "differs") for p in printed
+                Entry(f"{value:.4f}", verdict="exact" if value == ours else "differs") for value in printed
             ]
-            table.rows.append([Entry(study.library.title(name)), Entry(f"{scores[0]:.4f}"), *cells])
+            table.rows.append([Entry(results.library.title(name)), Entry(f"{scores[0]:.4f}"), *cells])
     table.notes.append(
         "With a threshold of zero every density is zero and the hybrid distance is 0/0, so that each step "
         "picks row 0 again."
@@ -32,30 +33,39 @@ def _artefact_table(study: Study) -> Table:
     return table
 
 
-def _where_max_loses(study: Study) -> list[str]:
-    grid, losses = study.complete(study.grids["threshold"]), []
+def _where_max_loses(results: Results) -> list[str]:
+    grid, losses = results.complete(results.grids["threshold"]), []
     is_max = np.array([variant.threshold == "max" for variant in grid.variants])
     is_other = np.array([variant.threshold in ("min", "mean") for variant in grid.variants])
-    for name, scores in zip(grid.datasets, study.matrix(grid, "acc"), strict=True):
+    for name, scores in zip(grid.datasets, results.matrix(grid, "acc"), strict=True):
         rival = np.where(is_other, scores, -1).argmax()
         if is_max.any() and is_other.any() and rounded(scores[rival]) > rounded(scores[is_max].max()):
-            rule, title = str(grid.variants[rival].threshold).capitalize(), study.library.title(name)
+            rule, title = str(grid.variants[rival].threshold).capitalize(), results.library.title(name)
             losses.append(f"{title} ({rule} {scores[rival]:.4f} against {scores[is_max].max():.4f})")
     return losses
 
 
-def build(study: Study) -> Section:
-    section = score_section(study, study.grids["threshold"], 5, "acc", "Threshold rules")
-    artefact, losses = _artefact_table(study), _where_max_loses(study)
+def _finding(results: Results, artefact: Table) -> Finding:
     verdicts = [entry.verdict for row in artefact.rows for entry in row[2:]]
-    if verdicts:
+    losses, n_sets = _where_max_loses(results), len(results.complete(results.grids["threshold"]).datasets)
+    headline = f"Another rule beats it on {listed(losses)}." if losses else "No other rule beats it."
+    text = (
+        f"Of the {len(verdicts)} values that Table 5 prints for the other rules, {verdicts.count('exact')} "
+        "are what k-means gives from k copies of row 0"
+    )
+    text += ", so they are an artefact." if "differs" not in verdicts else "."
+    claim = "Its rule for the radius of a neighbourhood, Max, is the best of three."
+    return Finding(headline, text, claim, standing_by_count(n_sets - len(losses), n_sets))
+
+
+def build(results: Results) -> Section:
+    section = score_section(results, results.grids["threshold"], 5, "acc", "Threshold rules")
+    section.introduction = (
+        "AIMK counts the rows within a radius, its threshold, as neighbours. It takes that radius from the "
+        "longest edges (Max) at the hubs of a spanning tree. Min and Mean take the shortest or all of them."
+    )
+    artefact = _artefact_table(results)
+    if artefact.rows:
         section.tables.append(artefact)
-        explained = verdicts.count("exact") == len(verdicts)
-        section.findings.append(
-            Finding(
-                f"Table 5's Min and Mean columns are {'an artefact' if explained else 'not explained'}.",
-                f"{verdicts.count('exact')} of {len(verdicts)} equal k-means started from k copies of row 0. "
-                f"Done as described, another rule beats Max on {' and '.join(losses) or 'no set'}.",
-            )
-        )
+        section.findings.append(_finding(results, artefact))
     return section

@@ -1,50 +1,91 @@
 """The paper's future work: AIMK's rows and threshold in other algorithms."""
 
-import numpy as np
-
-from experiments.analysis import significance
-from experiments.analysis.study import Study
-from experiments.cells.grids import Grid
-from experiments.output.model import Finding, Section, Table, plain_row
-from experiments.parts._tables import grid_table
+from experiments.analysis.ranks import as_printed
+from experiments.analysis.results import Results
+from experiments.analysis.significance import ALPHA, duels
+from experiments.output.duels import too_few_sets
+from experiments.output.model import FAILS, HOLDS, PARTLY, UNCLEAR, Finding, Section, Table, listed, plain_row
+from experiments.parts._tables import METRIC_MEANINGS, grid_table, left_out_notes
+from experiments.plan.grids import Grid
 
 _INTRODUCTION = (
-    "K-medoids, FCM and spectral clustering start from AIMK's rows (λ by SSE) instead of random ones. AIMK's "
-    "threshold replaces SFDP's 1% to 2% cutoff, and DBSCAN's radius at the knee of neighbour distances. "
-    "DBSCAN's noise counts as one cluster."
+    "K-medoids, FCM, spectral clustering and K-modes start from AIMK's rows (λ=auto) instead of their usual "
+    "ones. K-modes, which is k-means for categories, has two usual starts: Huang's and Cao's. AIMK's "
+    "threshold replaces SFDP's 1% to 2% cutoff, DBSCAN's radius at the knee of neighbour distances, and the "
+    "unbounded radius of OPTICS. The noise of DBSCAN and OPTICS counts as one cluster. "
+    f"{METRIC_MEANINGS['ari']}"
 )
 _COLUMNS = ["Method", "Mean ARI", "With AIMK", "Sets better", "Same", "Worse", "p-value", "AIMK"]
+_EFFECTS = {"better": "helps", "worse": "hurts", "no clear difference": "has no clear effect"}
+_DETAILS = {
+    "transfer": ("transfer_ari", "ARI on each data set"),
+    "transfer_modes": ("transfer_modes_ari", "K-modes: ARI on each categorical data set"),
+    "transfer_optics": ("transfer_optics_ari", "OPTICS: ARI on each of the smaller data sets"),
+}
 
 
-def _pairs(study: Study) -> list[Grid]:
-    grid = study.grids["transfer"]
-    pairs = [[a, b] for a in grid.variants for b in grid.variants if b.method.variant_of == a.method.name]
-    complete = [study.complete(Grid(grid.datasets, pair)) for pair in pairs]
-    return [pair for pair in complete if len(pair.variants) == 2 and pair.datasets]
+def _pairs(results: Results) -> list[Grid]:
+    """Each usual method with its AIMK variant, on the data sets of their grid."""
+    pairs = {}
+    for grid in map(results.grids.__getitem__, _DETAILS):
+        for usual in grid.variants:
+            for changed in grid.variants:
+                if usual.method.name in changed.method.variant_of and grid.datasets:
+                    pairs[usual, changed] = Grid(grid.datasets, [usual, changed])
+    return list(pairs.values())
 
 
-def build(study: Study) -> Section:
-    grid, pairs = study.grids["transfer"], _pairs(study)
-    scores = [study.matrix(pair, "ari").round(4).T for pair in pairs]
-    p_values = significance.holm(np.array([significance.wilcoxon(*both) for both in scores]))
-    note = (
-        f"Wilcoxon signed-rank tests over the data sets, Holm-corrected, at the {significance.ALPHA} level."
+def _finding(effects: dict[str, list[str]]) -> Finding:
+    if "helps" in effects:
+        standing = HOLDS if len(effects) == 1 else PARTLY
+    else:
+        standing = FAILS if "hurts" in effects else UNCLEAR
+    clauses = [
+        f"It {effect} in {listed(effects[effect])}." for effect in _EFFECTS.values() if effect in effects
+    ]
+    claim = (
+        "AIMK's rows and radius can help other clustering methods too. (The paper leaves this to future "
+        "work.)"
     )
-    summary, effects = Table("transfer", "Does it help?", _COLUMNS, [], notes=[note]), dict[str, list[str]]()
-    for pair, (usual, ours), p_value in zip(pairs, scores, p_values, strict=True):
-        counts = [(ours > usual).sum(), (ours == usual).sum(), (ours < usual).sum()]
-        direction = "helps" if counts[0] > counts[2] else "hurts"
-        effect = direction if p_value < significance.ALPHA else "has no clear effect"
-        title = pair.variants[0].title
-        summary.rows.append(
-            plain_row(title, f"{usual.mean():.4f}", f"{ours.mean():.4f}", *counts, f"{p_value:.3f}", effect)
+    return Finding(clauses[0], " ".join(clauses[1:]), claim, standing)
+
+
+def _add_summary(section: Section, results: Results) -> None:
+    note = f"Wilcoxon signed-rank tests over the data sets, Holm-corrected, at the {ALPHA} level."
+    table = Table("transfer", "Does it help?", _COLUMNS, [], notes=[note])
+    pairs = []
+    for whole in _pairs(results):
+        pair = results.complete(whole)
+        if len(pair.variants) == 2 and pair.datasets:
+            pairs.append(pair)
+            table.notes += left_out_notes(results, whole, pair, f"the row of {pair.variants[0].title}")
+    scores = [as_printed(results.matrix(pair, "ari")).T for pair in pairs]
+    effects: dict[str, list[str]] = {}
+    for pair, (usual, ours), duel in zip(
+        pairs, scores, duels([(ours, usual) for usual, ours in scores]), strict=True
+    ):
+        title, effect = pair.variants[0].title, _EFFECTS[duel.outcome]
+        counts = (duel.wins, duel.ties, duel.losses)
+        table.rows.append(
+            plain_row(
+                title, f"{usual.mean():.4f}", f"{ours.mean():.4f}", *counts, f"{duel.corrected:.3f}", effect
+            )
         )
         effects.setdefault(effect, []).append(title)
-    detail = grid_table(
-        study, grid, "transfer_ari", "ARI on each data set", study.matrix(grid, "ari"), ".4f", max
-    )
-    text = "; ".join(f"it {effect} in {', '.join(titles)}" for effect, titles in effects.items())
-    findings = [Finding("AIMK in other algorithms:", f"by ARI, {text}.")] if pairs else []
-    return Section(
-        "transfer", "AIMK in other algorithms", _INTRODUCTION, [summary, detail], findings=findings
-    )
+        if warning := too_few_sets(len(pair.datasets), len(pairs)):
+            table.notes.append(f"{title}: {warning}")
+    section.tables.append(table)
+    if effects:
+        section.findings.append(_finding(effects))
+
+
+def build(results: Results) -> Section:
+    section = Section("transfer", "AIMK in other algorithms", _INTRODUCTION)
+    _add_summary(section, results)
+    for grid_name, (name, title) in _DETAILS.items():
+        grid = results.grids[grid_name]
+        if grid.datasets and grid.variants:
+            section.tables.append(
+                grid_table(results, grid, name, title, results.matrix(grid, "ari"), ".4f", max)
+            )
+    return section

@@ -1,0 +1,3 @@
+title: K-modes (Huang)
+target: baselines.k_modes.cluster
+params: {init: huang}

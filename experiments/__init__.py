@@ -1,1 +1,0 @@
-"""The harness: fetch data, plan cells, run and store them, then score, tabulate and report."""

@@ -1,1 +1,0 @@
-"""From stored labels to scores, ranks, verdicts and significance."""

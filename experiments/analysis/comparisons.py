@@ -1,0 +1,49 @@
+"""Our score beside a printed one, with the verdict and, where they differ, what is known of the cause."""
+
+from typing import NamedTuple
+
+from experiments.analysis.explanations import EXPERIMENTS, attempts_in, covers
+from experiments.analysis.printed import PRINTED_RUNS, Key, printed_scores
+from experiments.analysis.results import Results, Score
+from experiments.analysis.verdicts import verdict_on
+from experiments.cells.job import Gap
+
+_UNTESTED = "No cause was shown in this run. +exp=explanations tests the known ones."
+_CHANCE = "A guess: chance, or a detail in which the authors' tool differs. No experiment shows it."
+_UNKNOWN = "No cause is known."
+
+
+class Comparison(NamedTuple):
+    """One row of scores.csv. Where the paper prints no value, `paper` is None and `verdict` empty."""
+
+    key: Key
+    ours: Score | Gap
+    paper: float | None
+    verdict: str
+    cause: str = ""
+    explained_by: str = ""
+    """The experiment that gave the printed value in this run."""
+
+
+def _cause(results: Results, key: Key) -> tuple[str, str]:
+    """The cause of a difference, and the experiment that showed it, if one did."""
+    for attempt in attempts_in(results):
+        if key in attempt.given:
+            return attempt.experiment.cause, attempt.experiment.probe
+        if key in attempt.tried:
+            return f"{_UNKNOWN} The experiment {attempt.experiment.probe} does not give this value.", ""
+    if "explanations" not in results.config.parts and any(
+        covers(experiment, key) for experiment in EXPERIMENTS
+    ):
+        return _UNTESTED, ""
+    return _CHANCE if key[2] in PRINTED_RUNS else _UNKNOWN, ""
+
+
+def compare(results: Results, key: Key, ours: Score | Gap) -> Comparison:
+    paper = printed_scores().get(key)
+    verdict = "" if paper is None else verdict_on(ours, paper, PRINTED_RUNS.get(key[2], 1))
+    if isinstance(ours, Gap):
+        return Comparison(key, ours, paper, verdict, f"{ours.status}: {ours.reason}")
+    if verdict == "differs":
+        return Comparison(key, ours, paper, verdict, *_cause(results, key))
+    return Comparison(key, ours, paper, verdict)

@@ -1,0 +1,141 @@
+"""Experiments that try to give a printed value which our faithful method does not give.
+
+Each runs a *probe*: a method with a stated mistake, or with another way to break ties. A probe may have many
+*candidates*, such as five λ or a hundred orders of the rows. The wider that search, the less one match
+proves, so a candidate counts only if it gives all of a data set's printed scores at once.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from experiments.analysis.printed import KEY_COLUMNS, PRINTED_RUNS, Key, printed_scores
+from experiments.analysis.results import Results, Score, score_of
+from experiments.analysis.verdicts import verdict_on
+from experiments.plan.variants import Variant
+
+
+class Experiment(NamedTuple):
+    probe: str
+    """The name of its method in conf/algorithm/, and of the experiment in differences.csv."""
+    subject: str
+    covers: dict[str, tuple[str, ...]]
+    """The printed values that it is about, by the columns of scores.csv."""
+    cause: str
+    search: str
+    """How wide the search was. `{}` stands for the number of candidates in this run."""
+    each_run_is_a_candidate: bool = False
+
+
+_COMPARISON = ("6", "7", "8")
+_TIES = "Ties were broken another way: another order of the same rows gives the printed scores."
+_SHUFFLES = "{} random orders of the rows."
+
+EXPERIMENTS = (
+    Experiment(
+        "first-row",
+        "Min and Mean in Table 5",
+        {"table": ("5",), "threshold": ("min", "mean")},
+        "K-means was started from k copies of row 0, as a threshold of zero would make it.",
+        "One rule, with nothing to choose.",
+    ),
+    Experiment(
+        "hd-candidate",
+        "HD",
+        {"table": _COMPARISON, "algorithm": ("hd",)},
+        "The paper's index chose another of HD's five λ than our stand-in for it does.",
+        "{} candidates, after 58 thresholds were tried on these same scores.",
+    ),
+    Experiment(
+        "kt-variant",
+        "KT",
+        {"table": _COMPARISON, "algorithm": ("kt",)},
+        "KT was run with other splits and densities than in its source, and with its ranks reversed.",
+        "One rule, the best of 2.7 million that were tried on these same scores. Splice and Shuttle were no "
+        "part of the first search.",
+    ),
+    Experiment(
+        "sfdp-zero-cutoff",
+        "SFDP",
+        {"table": _COMPARISON, "algorithm": ("sfdp",), "dataset": ("zoo",)},
+        "Duplicate rows make SFDP's cutoff zero, and MATLAB then sorts densities that are NaN.",
+        "One rule, with nothing to choose.",
+    ),
+    Experiment("sh-shuffled", "SH", {"table": _COMPARISON, "algorithm": ("sh",)}, _TIES, _SHUFFLES, True),
+    Experiment(
+        "msti-shuffled", "MSTI", {"table": _COMPARISON, "algorithm": ("msti",)}, _TIES, _SHUFFLES, True
+    ),
+    Experiment(
+        "aimk-shuffled",
+        "AIMK at λ=0.5",
+        {"table": ("2", "3", "4"), "algorithm": ("aimk",), "lambda": ("0.5",)},
+        _TIES,
+        _SHUFFLES,
+        True,
+    ),
+    Experiment(
+        "ss-plane",
+        "SS",
+        {"table": _COMPARISON, "algorithm": ("ss",), "dataset": ("balance-scale",)},
+        "An eigenvalue is repeated, so the solver decides which of its eigenvectors are taken.",
+        "{} random choices of those eigenvectors. A match is one within noise.",
+    ),
+)
+
+
+class Attempt(NamedTuple):
+    """One experiment on one data set."""
+
+    experiment: Experiment
+    dataset: str
+    tried: list[Key]
+    given: list[Key]
+    """The printed values that it gave."""
+    n_candidates: int
+    n_matching: int
+
+
+def covers(experiment: Experiment, key: Key) -> bool:
+    values = dict(zip(KEY_COLUMNS, key, strict=True))
+    return all(values[column] in wanted for column, wanted in experiment.covers.items())
+
+
+def _candidates(
+    results: Results, experiment: Experiment, name: str, variant: Variant, metrics: set[str]
+) -> Iterator[dict[str, Score]]:
+    runs = {metric: results.run_scores(name, variant, metric) for metric in metrics}
+    if not experiment.each_run_is_a_candidate:
+        yield {metric: score_of(values) for metric, values in runs.items()}
+        return
+    for run in range(variant.runs):
+        yield {metric: score_of(values[run : run + 1]) for metric, values in runs.items()}
+
+
+def _gives(scores: dict[str, Score], key: Key) -> bool:
+    _, _, algorithm, _, _, metric = key
+    return verdict_on(scores[metric], printed_scores()[key], PRINTED_RUNS.get(algorithm, 1)) != "differs"
+
+
+def _attempt(results: Results, experiment: Experiment, name: str, variants: list[Variant]) -> Attempt:
+    keys = [key for key in printed_scores() if key[1] == name and covers(experiment, key)]
+    metrics = {key[-1] for key in keys}
+    candidates = [c for variant in variants for c in _candidates(results, experiment, name, variant, metrics)]
+    n_matching = sum(all(_gives(scores, key) for key in keys) for scores in candidates)
+    if len(candidates) == 1:  # There is no search, so each value can be judged alone.
+        given = [key for key in keys if _gives(candidates[0], key)]
+    else:
+        given = keys if n_matching else []
+    return Attempt(experiment, name, keys, given, len(candidates), n_matching)
+
+
+@cache
+def attempts_in(results: Results) -> list[Attempt]:
+    """Of every probe that ran, on the data sets for which the paper prints its values."""
+    attempts = []
+    for experiment in EXPERIMENTS:
+        probes: dict[str, list[Variant]] = {}
+        for name, variant in results.outcomes:
+            if variant.method.name == experiment.probe and results.ran(name, variant):
+                probes.setdefault(name, []).append(variant)
+        attempts += [_attempt(results, experiment, name, variants) for name, variants in probes.items()]
+    return [attempt for attempt in attempts if attempt.tried]

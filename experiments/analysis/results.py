@@ -1,0 +1,105 @@
+"""The grids, data and labels of a run of the paper's parts, with scores computed on demand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from aimk._scores import agreement
+from aimk._types import Floats
+from experiments.analysis.failures import Failure, failures_among
+from experiments.cells.job import Gap, unpack_labels
+from experiments.config.schema import RunConfig
+from experiments.data.dataset import NOISE, Dataset
+from experiments.data.library import Library
+from experiments.plan.clustering import Outcome
+from experiments.plan.grids import Grid
+from experiments.plan.methods import Method
+from experiments.plan.variants import Variant
+
+METRIC_TITLES = {"acc": "ACC", "ri": "RI", "f": "F-measure", "ari": "ARI"}
+_FAMILIES = (tuple(METRIC_TITLES), ("sse", "misplaced"), ("seconds",))
+
+
+class Score(NamedTuple):
+    """The mean over the runs, and their sample deviation, which is zero for a deterministic method."""
+
+    value: float
+    sd: float
+    runs: int
+
+
+def score_of(runs: Floats) -> Score:
+    return Score(float(runs.mean()), float(runs.std(ddof=1)) if np.ptp(runs) else 0.0, len(runs))
+
+
+def _measure(dataset: Dataset, packed_labels: str, metric: str) -> dict[str, float]:
+    """The wanted metric, and those that come with it."""
+    classes, labels = dataset.classes, unpack_labels(packed_labels)
+    assert classes is not None
+    if metric in METRIC_TITLES:
+        return agreement(classes[classes != NOISE], labels[classes != NOISE])
+    from experiments.analysis import metrics  # Imported late, as the paper's tables need no numba here.
+
+    return {
+        "sse": metrics.sse(dataset.X, classes, labels),
+        "misplaced": metrics.misplaced(dataset.X, classes, labels),
+    }
+
+
+@dataclass(eq=False)
+class Results:
+    config: RunConfig
+    library: Library
+    grids: Mapping[str, Grid]
+    outcomes: Mapping[tuple[str, Variant], list[Outcome] | Gap]
+    control: Method | None = None
+    scores: dict[tuple[str, Variant, str], Score] = field(default_factory=dict)
+    derived_scores: dict[tuple[str, ...], Score] = field(default_factory=dict)
+    """Those that a part makes from several runs, by the first five columns of measures.csv."""
+    _measured: dict[tuple[str, str], dict[str, float]] = field(default_factory=dict)
+
+    def _measures_of(self, name: str, outcome: Outcome, metric: str) -> dict[str, float]:
+        if metric == "seconds":
+            return {metric: outcome.seconds}
+        # Many runs end in the same labels.
+        known = self._measured.setdefault((name, outcome.packed_labels), {})
+        if metric not in known:
+            known |= _measure(self.library.loaded[name], outcome.packed_labels, metric)
+        return known
+
+    def run_scores(self, name: str, variant: Variant, metric: str) -> Floats:
+        """One value for each repetition. `metric` is acc, ri, f, ari, sse, misplaced or seconds."""
+        outcomes = self.outcomes[name, variant]
+        assert not isinstance(outcomes, Gap)
+        values = [self._measures_of(name, outcome, metric)[metric] for outcome in outcomes]
+        return np.array(values).reshape(-1, variant.runs).mean(axis=0)
+
+    def score(self, name: str, variant: Variant, metric: str) -> Score | Gap:
+        outcomes = self.outcomes[name, variant]
+        if isinstance(outcomes, Gap):
+            return outcomes
+        if (name, variant, metric) not in self.scores:
+            # Some metrics come at the price of one, so measures.csv gets them all.
+            for each in next(family for family in _FAMILIES if metric in family):
+                self.scores[name, variant, each] = score_of(self.run_scores(name, variant, each))
+        return self.scores[name, variant, metric]
+
+    def matrix(self, grid: Grid, metric: str) -> Floats:
+        """Mean scores, data sets × variants, with NaN for gaps."""
+        scores = [self.score(name, variant, metric) for name in grid.datasets for variant in grid.variants]
+        values = [np.nan if isinstance(score, Gap) else score.value for score in scores]
+        return np.array(values).reshape(len(grid.datasets), len(grid.variants))
+
+    def ran(self, name: str, variant: Variant) -> bool:
+        return not isinstance(self.outcomes[name, variant], Gap)
+
+    def complete(self, grid: Grid) -> Grid:
+        """The variants that have any score, on the data sets where all of those have one."""
+        variants = [v for v in grid.variants if any(self.ran(name, v) for name in grid.datasets)]
+        datasets = [name for name in grid.datasets if variants and all(self.ran(name, v) for v in variants)]
+        return Grid(datasets, variants)
+
+    def failures(self) -> list[Failure]:
+        return failures_among((v.method.name, name, result) for (name, v), result in self.outcomes.items())

@@ -1,1 +1,0 @@
-"""Speed and memory of the library, as ratios to peers that are timed in the same run."""

@@ -1,0 +1,108 @@
+"""How a method or a metric is called. Every result depends on this module, so an edit here recomputes all."""
+
+import copy
+import inspect
+import random
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from aimk._arrays import checked_array
+from aimk._kmeans import lloyd
+from aimk._types import Floats, Ints
+
+_COUNT_PARAMETERS = ("n_clusters", "n_components")
+_POSITIONAL_ARGUMENTS = 3  # (X, k, random_state) for a method, and (X, classes, labels) for a metric.
+
+
+def _is_clusterer(method: Any) -> bool:
+    return hasattr(method, "fit")
+
+
+def _parameter_names(method: Any) -> list[str]:
+    """Of a class or a function, or of a ready estimator and its parts."""
+    if hasattr(method, "get_params") and not inspect.isclass(method):
+        return list(method.get_params())
+    return list(inspect.signature(method).parameters)
+
+
+def _takes_three_arguments(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(*[None] * _POSITIONAL_ARGUMENTS)
+    except TypeError:
+        return False
+    return True
+
+
+def describe(target: Any) -> dict[str, Any]:
+    """What the driver must know to plan with a method or a metric, which it never imports itself."""
+    names = _parameter_names(target)
+    is_function = not _is_clusterer(target)
+    parameters = inspect.signature(target).parameters.values() if callable(target) else ()
+    set_by_us = names[:_POSITIONAL_ARGUMENTS] if is_function else ["n_clusters", "random_state"]
+    direction = getattr(target, "higher_is_better", None)
+    return {
+        "is_random": is_function or any(name.endswith("random_state") for name in names),
+        "parameters": [name for name in names if name not in set_by_us],
+        "takes_any_parameter": any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters),
+        "is_metric": is_function and _takes_three_arguments(target),
+        "higher_is_better": None if direction is None else bool(direction),
+    }
+
+
+def _fit(method: Any, X: Floats, k: int, seed: int, params: Mapping[str, Any]) -> Any:
+    names = _parameter_names(method)
+    settings = {name: seed for name in names if name.rpartition("__")[2] == "random_state"}
+    last_step = f"{method.steps[-1][0]}__" if hasattr(method, "steps") else ""
+    counts = [last_step + name for name in _COUNT_PARAMETERS if last_step + name in names]
+    if counts:
+        settings[counts[0]] = k
+    settings.update(params)
+    model: Any = method(**settings) if inspect.isclass(method) else clone(method).set_params(**settings)
+    return model.fit_predict(X) if hasattr(model, "fit_predict") else model.fit(X).labels_
+
+
+def _seed_globals(seed: int) -> None:
+    """Makes even that code repeatable which draws from the global random states."""
+    np.random.seed(seed)  # noqa: NPY002
+    random.seed(seed)
+
+
+def _holds_whole_numbers(values: Any) -> bool:
+    if values.dtype.kind == "f":
+        return bool(np.isfinite(values).all() and (values == np.round(values)).all())
+    return values.dtype.kind in "iub"
+
+
+def labels_from(
+    method: Any, X: Floats, k: int, seed: int, params: Mapping[str, Any], may_change_data: bool = True
+) -> Ints:
+    """Fit a clusterer, or call a function. If that returns centres, run the paper's k-means from them."""
+    _seed_globals(seed)
+    given = X.copy() if may_change_data else X
+    params = copy.deepcopy(params)
+    result = (
+        _fit(method, given, k, seed, params) if _is_clusterer(method) else method(given, k, seed, **params)
+    )
+    result = np.asarray(result)
+    if result.shape == (k, X.shape[1]):
+        if not np.isfinite(result).all():
+            raise ValueError("the centres hold NaN or infinity")
+        return lloyd(X, checked_array(result)).labels
+    if result.shape != (len(X),) or not _holds_whole_numbers(result):
+        raise ValueError(
+            f"expected centres of shape {(k, X.shape[1])} or {len(X)} integer labels, "
+            f"got {result.dtype} of shape {result.shape}"
+        )
+    return result.astype(np.int64)
+
+
+def value_of(metric: Any, X: Floats, classes: Ints | None, labels: Ints) -> float:
+    _seed_globals(0)
+    value = metric(X, classes, labels)
+    if np.ndim(value) != 0 or not isinstance(np.asarray(value).item(), Real):
+        raise ValueError(f"expected one number, got {type(value).__name__}")
+    return float(value)

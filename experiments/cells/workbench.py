@@ -1,0 +1,112 @@
+"""Computes cells in this process: the same for a worker and for `executor=inline`."""
+
+import importlib
+import traceback
+from bdb import BdbQuit
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from numba.core import event
+
+from baselines.sharing import clock
+from experiments.cells import actions
+from experiments.cells.code import Code, Marks, split_target
+from experiments.cells.job import Done, Gap, Job, Series, pack_labels, unpack_labels
+from experiments.cells.modules import kind_of, top_of
+from experiments.cells.witness import Witness
+
+# Called with the seconds that a cell has spent whenever its clock starts, and with None when it stops.
+OnClock = Callable[[float | None], None]
+
+_LOADED_BEFORE_TIMING = ("aimk._estimator", "aimk._functions", "sklearn.cluster")
+
+
+class _Stopwatch(event.Listener):
+    """Times a cell without numba's compilation, which a machine pays for once."""
+
+    def __init__(self, on_clock: OnClock) -> None:
+        self._on_clock = on_clock
+        self._depth = 0
+        self._began = self._paused_at = 0.0
+
+    def restart(self) -> None:
+        self._on_clock(0.0)
+        self._began = clock.now()
+
+    def seconds(self) -> float:
+        return clock.now() - self._began
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._paused_at = clock.now()
+            self._on_clock(None)
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            clock.offset -= clock.now() - self._paused_at
+            self._on_clock(self.seconds())
+
+
+def import_target(target: str) -> Any:
+    module, attribute = split_target(target)
+    return getattr(importlib.import_module(module), attribute)
+
+
+def _failure(error: BaseException, code: Code) -> Gap:
+    """Names the last line of the method's own code, also where the error arose deep in a library."""
+    frames = traceback.extract_tb(error.__traceback__)
+    package = top_of(split_target(code.target)[0])
+    files = [frame for frame in frames if not frame.filename.startswith("<")]
+    own = [frame for frame in files if kind_of(Path(frame.filename).resolve()) == "user"]
+    own = own or [frame for frame in files if package in Path(frame.filename).with_suffix("").parts]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    message = " ".join(str(error).split())
+    name = type(error).__name__
+    return Gap(
+        "failed", f"{name}: {message}{place}", "".join(traceback.format_exception(error)), name + place
+    )
+
+
+class Workbench:
+    def __init__(self, witness: Witness, on_clock: OnClock) -> None:
+        self._witness, self._stopwatch = witness, _Stopwatch(on_clock)
+        for module in _LOADED_BEFORE_TIMING:
+            importlib.import_module(module)
+
+    def _compute(self, series: Series, target: Any, argument: Any) -> Any:
+        if series.data is None:
+            return actions.describe(target)
+        X, classes = series.data.X, series.data.classes
+        is_users = bool(series.code.folders)
+        self._stopwatch.restart()
+        if series.action == "measure":
+            if is_users:
+                X, classes = X.copy(), None if classes is None else classes.copy()
+            return actions.value_of(target, X, classes, unpack_labels(argument))
+        assert series.k is not None
+        # Our baselines leave the data alone, and know by the very array that they can share work.
+        may_change_data = is_users or not series.code.target.startswith("baselines.")
+        labels = actions.labels_from(target, X, series.k, argument, series.params, may_change_data)
+        seconds = self._stopwatch.seconds()
+        return [pack_labels(labels), seconds]
+
+    def run(self, job: Job) -> Iterator[Done | Gap]:
+        """A result for each item, up to the first failure. The witness must be serving the job's code."""
+        code = job.series.code
+        marks: Marks = {}
+        n_loads = 0
+        try:
+            target = import_target(code.target)
+            with event.install_listener("numba:compiler_lock", self._stopwatch):
+                for item, argument in job.items.items():
+                    value = self._compute(job.series, target, argument)
+                    if n_loads != self._witness.n_loads:
+                        marks, n_loads = self._witness.marks(code), self._witness.n_loads
+                    yield Done(item, value, marks)
+        except BdbQuit:  # The user has left the debugger, and so the run.
+            raise KeyboardInterrupt from None
+        except (Exception, SystemExit) as error:
+            yield _failure(error, code)

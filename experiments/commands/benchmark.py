@@ -1,0 +1,70 @@
+"""`python -m experiments.benchmark`."""
+
+import argparse
+import importlib.util
+from collections.abc import Iterator
+from pathlib import Path
+
+from aimk._errors import InputError
+from aimk._kernels import thread_count
+from aimk._types import Floats
+from experiments.benchmark import inputs
+from experiments.data.download import UnavailableError
+from experiments.output.figures import write_picture
+from experiments.output.model import Table
+from experiments.output.provenance import hardware, versions
+from experiments.output.tables import write_table
+from experiments.output.terminal import show_table
+
+_PURPOSE = "Time AIMK and k-means against their peers. With the defaults, this takes some minutes."
+_SEEDING = "pendigits mushrooms phishing ijcnn1 gisette shuttle birch1 normal-2d normal-3d"
+# The growth curve starts at a hundredth of the rows, and needs a row for each cluster there.
+_FEWEST_ROWS = 100 * inputs.GENERATED_CLUSTERS
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m experiments.benchmark", description=_PURPOSE)
+    add = parser.add_argument
+    add("--seeding", nargs="*", metavar="NAME", default=_SEEDING.split(), help="the data for AIMK")
+    add("--kmeans", nargs="*", metavar="NAME", default=["ijcnn1", "gisette", "birch1"], help="for k-means")
+    add("--rows", type=int, default=1_000_000, help="the size of generated data (default: a million)")
+    add("--no-startup", dest="startup", action="store_false", help="do not time compilation and start-up")
+    add("--output-dir", type=Path, default=Path("results/local/benchmark"), metavar="DIR")
+    return parser
+
+
+def _cases(names: list[str], generated_rows: int) -> Iterator[tuple[str, Floats, int]]:
+    for name in names:
+        try:
+            yield inputs.load(name, generated_rows)
+        except UnavailableError as error:
+            print(f"Left out {name}, which is missing ({error}).")
+
+
+def _benchmark(options: argparse.Namespace) -> None:
+    if importlib.util.find_spec("quitefastmst") is None:
+        raise InputError('this needs the benchmark extra: in the checkout, pip install ".[benchmark]".')
+    if options.rows < _FEWEST_ROWS:
+        raise InputError(f"--rows must be at least {_FEWEST_ROWS}.")
+    from experiments.benchmark import measures
+
+    def publish(table: Table) -> None:
+        show_table(table)
+        write_table(table, options.output_dir)
+
+    packages = versions(("aimk", "numba", "quitefastmst", "scikit-learn"))
+    print(f"{hardware()}; {thread_count()} threads; {', '.join(map(' '.join, packages.items()))}", flush=True)
+    seeding, kmeans = (list(_cases(names, options.rows)) for names in (options.seeding, options.kmeans))
+    publish(measures.seeding_table(seeding))
+    publish(measures.kmeans_table(kmeans))
+    table, picture = measures.growth(options.rows)
+    publish(table)
+    write_picture(picture, options.output_dir)
+    if options.startup:
+        publish(measures.startup_table())
+    print(f"Wrote these tables and growth.png to {options.output_dir}.")
+
+
+def main(arguments: list[str]) -> int:
+    _benchmark(_parser().parse_args(arguments))
+    return 0

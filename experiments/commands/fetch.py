@@ -1,0 +1,57 @@
+"""`python -m experiments.fetch`: get and verify the data ahead of time, and optionally write a mirror."""
+
+import argparse
+from pathlib import Path
+
+from experiments.config.complaints import unknown
+from experiments.config.reading import names_in, read_yaml
+from experiments.data.catalogue import Entry
+from experiments.data.download import UnavailableError
+from experiments.data.fetcher import Fetcher, copy_file
+from experiments.data.library import Library
+from experiments.locations import CATALOGUE, CONF
+
+_PURPOSE = "Fetch and verify data sets. The exit status is 1 if any is missing."
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m experiments.fetch", description=_PURPOSE)
+    add = parser.add_argument
+    add("names", nargs="*", metavar="NAME", help="data sets, or groups such as normal (default: all)")
+    add("--mirror", type=Path, metavar="DIR", help="also copy the files into DIR, for AIMK_DATA_MIRROR")
+    add("--source", action="append", default=[], metavar="KEY=URL", help="replace an upstream address")
+    return parser
+
+
+def _fetch(entry: Entry, fetcher: Fetcher, mirror: Path | None) -> str:
+    if entry.builtin:
+        fetcher.load(entry)
+        return "needs no download"
+    fetcher.fetch(entry)
+    if mirror:
+        for file in entry.files:
+            copy_file(fetcher.downloads / file["path"], mirror / file["path"])
+    return "verified" if entry.sha256 else "verified by shape"
+
+
+def main(arguments: list[str]) -> int:
+    options = _parser().parse_args(arguments)
+    config = read_yaml(CONF / "config.yaml")
+    for key, _, url in (source.partition("=") for source in options.source):
+        if key not in config["sources"]:
+            raise unknown("source", key, config["sources"])
+        config["sources"][key] = url
+    library, fetcher = Library(config["sets"]), Fetcher(config["sources"])
+    n_missing = 0
+    names = library.resolve(options.names or names_in(CATALOGUE))
+    for name in names:
+        if not isinstance(entry := library.entries[name], Entry):
+            raise unknown("data set", name, names_in(CATALOGUE))
+        try:
+            status = _fetch(entry, fetcher, options.mirror)
+        except UnavailableError as error:
+            status = f"MISSING ({error})"
+            n_missing += 1
+        print(f"{name:16} {status}", flush=True)
+    print(f"{len(names) - n_missing} of {len(names)} data sets are ready.")
+    return 1 if n_missing else 0

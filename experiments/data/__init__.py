@@ -1,1 +1,0 @@
-"""Data sets: the catalogue, downloads, and users' own files."""

@@ -1,0 +1,51 @@
+"""The table and the sentence for one method tested against each other one."""
+
+import math
+from collections.abc import Callable
+
+from experiments.analysis.significance import ALPHA, Duel, fewest_sets
+from experiments.output.model import Entry, counted, listed, plain_row
+
+DUEL_COLUMNS = ["Wins", "Ties", "Losses", "Difference", "95% interval", "p-value", "Corrected", "Outcome"]
+HOW_DUELS_ARE_TESTED = (
+    "A win is a data set on which the control is better. The p-value is that of Wilcoxon's signed-rank test "
+    "over the data sets, and Holm's correction covers these comparisons only. A result counts as significant "
+    f"if its corrected p-value is below {ALPHA}. The difference is the typical one (Hodges and Lehmann's "
+    "estimate). Its interval is not corrected, and needs six data sets."
+)
+
+
+def duel_cells(duel: Duel, show: Callable[[float], str]) -> list[Entry]:
+    """`show` formats a difference."""
+    interval = ""
+    if not math.isnan(duel.low):
+        ends = sorted([duel.low, duel.high], key=lambda end: float(show(end).rstrip("%")))
+        interval = f"({show(ends[0])}, {show(ends[1])})"
+    cells = plain_row(
+        duel.wins, duel.ties, duel.losses, show(duel.difference), interval, f"{duel.p_value:.3g}"
+    )
+    return [*cells, Entry(f"{duel.corrected:.3g}", duel.corrected < ALPHA), Entry(duel.outcome)]
+
+
+def too_few_sets(n_sets: int, n_comparisons: int) -> str:
+    """A warning if no result could be significant, and else an empty string."""
+    needed = fewest_sets(n_comparisons)
+    if n_sets >= needed:
+        return ""
+    return (
+        f"There are too few data sets for any result to be significant: {n_sets}, where a test of "
+        f"{counted(n_comparisons, 'comparison')} needs at least {needed}."
+    )
+
+
+def duel_sentence(control: str, duels: dict[str, Duel]) -> str:
+    """`duels` is by the title of the other method."""
+    clauses = []
+    for outcome in ("better", "worse"):
+        if others := [title for title, duel in duels.items() if duel.outcome == outcome]:
+            clauses.append(f"significantly {outcome} than {listed(others)}")
+    if not clauses:
+        return f"No difference between {control} and another method is significant."
+    unclear = sum(duel.corrected >= ALPHA for duel in duels.values())
+    rest = f" It does not differ clearly from the other {unclear}." if unclear else ""
+    return f"{control} is {', and '.join(clauses)}.{rest}"

@@ -1,0 +1,87 @@
+"""The experiments that give the printed values which our faithful methods do not give."""
+
+from experiments.analysis.comparisons import Comparison, compare
+from experiments.analysis.explanations import EXPERIMENTS, Attempt, attempts_in
+from experiments.analysis.printed import Key
+from experiments.analysis.results import Results
+from experiments.output.model import Entry, Finding, Section, Table, plain_row
+from experiments.plan.variants import Variant
+
+_INTRODUCTION = (
+    "Where a printed value is not ours, we tried to obtain it by a stated mistake, or by another way to "
+    "break ties. The tables keep the faithful methods, so an explained value still counts as differing. A "
+    "match shows that the cause is enough to give the value, and not that it is what happened. The wider "
+    "the search for it, the less it proves."
+)
+
+
+def _faithful_comparisons(results: Results, attempts: list[Attempt]) -> dict[Key, Comparison]:
+    """For each printed value that was tried, what the tables say of it."""
+    variants: dict[tuple[str, ...], Variant] = {}
+    for name, variant in sorted(results.outcomes, key=lambda slot: slot[1].runs):  # The most runs win.
+        variants[name, *variant.key] = variant
+    comparisons = {}
+    for key in (key for attempt in attempts for key in attempt.tried):
+        _, name, *column, metric = key
+        if faithful := variants.get((name, *column)):
+            comparisons[key] = compare(results, key, results.score(name, faithful, metric))
+    return comparisons
+
+
+def _summary(attempts: list[Attempt], differing: set[Key]) -> Table:
+    columns = ["Experiment", "Printed values of", "That differ", "Explained", "Cause", "Width of the search"]
+    table = Table("explanations", "The experiments", columns, [])
+    for experiment in EXPERIMENTS:
+        if own := [attempt for attempt in attempts if attempt.experiment is experiment]:
+            n_differing = sum(key in differing for attempt in own for key in attempt.tried)
+            n_explained = sum(key in differing for attempt in own for key in attempt.given)
+            search = experiment.search.format(own[0].n_candidates)
+            table.rows.append(
+                plain_row(
+                    experiment.probe, experiment.subject, n_differing, n_explained, experiment.cause, search
+                )
+            )
+    return table
+
+
+def _details(results: Results, attempts: list[Attempt], differing: set[Key]) -> Table:
+    columns = [
+        "Experiment",
+        "Dataset",
+        "Values that differ",
+        "Explained",
+        "Candidates that give all its values",
+    ]
+    table = Table("explanations_by_set", "On each data set with a difference", columns, [])
+    for attempt in attempts:
+        if n_differing := len(differing.intersection(attempt.tried)):
+            n_explained = len(differing.intersection(attempt.given))
+            explained = Entry(str(n_explained), verdict="exact" if n_explained == n_differing else "differs")
+            row = plain_row(attempt.experiment.probe, results.library.title(attempt.dataset), n_differing)
+            table.rows.append([*row, explained, Entry(f"{attempt.n_matching} of {attempt.n_candidates}")])
+    table.notes.append(
+        "With several candidates, one of them must give all printed scores of the data set. kt-variant was "
+        "found by a search over 2.7 million rules."
+    )
+    return table
+
+
+def build(results: Results) -> Section:
+    attempts = attempts_in(results)
+    comparisons = _faithful_comparisons(results, attempts)
+    differing = {key for key, comparison in comparisons.items() if comparison.verdict == "differs"}
+    section = Section("explanations", "Why printed values differ", _INTRODUCTION)
+    section.comparisons = list(comparisons.values())
+    if attempts:
+        section.tables = [_summary(attempts, differing), _details(results, attempts, differing)]
+        n_explained = sum(bool(comparison.explained_by) for comparison in comparisons.values())
+        headline = (
+            f"Experiments give {n_explained} of the {len(differing)} differing values that they were tried "
+            "on."
+        )
+        section.findings.append(Finding(headline, "Each makes a stated mistake, or breaks ties another way."))
+    else:
+        section.findings.append(
+            Finding("No explanation was tested:", "none applies to these data sets and methods.")
+        )
+    return section

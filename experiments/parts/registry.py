@@ -1,0 +1,52 @@
+"""The parts of the paper, and our additions: each turns the results of a run into a section."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import NamedTuple
+
+from experiments.analysis.results import Results
+from experiments.output.model import Section
+
+
+class Part(NamedTuple):
+    """The module is imported on use, so that a plain table does not wait for matplotlib."""
+
+    module: str
+    grids: tuple[str, ...] = ()
+    arguments: tuple[object, ...] = ()
+
+    def builder(self) -> Callable[[Results], Section]:
+        return partial(import_module(f"experiments.parts.{self.module}").build, *self.arguments)
+
+
+def _score_tables(module: str, grid: str, first: int) -> dict[str, Part]:
+    metrics = enumerate(("acc", "ri", "f"), first)
+    return {f"table{number}": Part(module, (grid,), (number, metric)) for number, metric in metrics}
+
+
+_EXPLANATION_GRIDS = (
+    "explain_threshold",
+    "explain_starts",
+    "explain_sfdp",
+    "explain_linkage",
+    "explain_msti",
+    "explain_aimk",
+    "explain_spectral",
+)
+
+PARTS = {
+    "table1": Part("shapes", ("shapes",)),
+    **_score_tables("sensitivity", "lambda", 2),
+    "table5": Part("threshold", ("threshold", "artefact")),
+    **_score_tables("comparison", "comparison", 6),
+    **_score_tables("sampling", "large", 9),
+    "table12": Part("complexity", ("scaling", "scaling_far")),
+    "fig1": Part("skeleton_figure"),
+    "fig2": Part("mixtures_figure"),
+    "fair": Part("fair", ("fair", "floor")),
+    "initializers": Part("initializers", ("initializers",)),
+    "transfer": Part("transfer", ("transfer", "transfer_modes", "transfer_optics")),
+    "explanations": Part("explanations", _EXPLANATION_GRIDS),
+    "replication": Part("replication", ("replication",)),
+}

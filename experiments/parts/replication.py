@@ -1,0 +1,190 @@
+"""Whether the paper's result carries over: its comparison on labelled data sets that it did not use."""
+
+import numpy as np
+
+from aimk._types import Floats
+from experiments.analysis import significance
+from experiments.analysis.ranks import as_printed
+from experiments.analysis.results import METRIC_TITLES, Results, score_of
+from experiments.analysis.significance import Duel
+from experiments.output.duels import DUEL_COLUMNS, HOW_DUELS_ARE_TESTED, duel_cells, too_few_sets
+from experiments.output.model import (
+    FAILS,
+    HOLDS,
+    LABEL_PICKED,
+    PARTLY,
+    UNCLEAR,
+    Entry,
+    Finding,
+    Section,
+    Table,
+    marked,
+    plain_row,
+)
+from experiments.parts._control import controls_of, duels_of
+from experiments.parts._tables import grid_table, left_out_notes, method_notes
+from experiments.plan.grids import Grid
+from experiments.plan.variants import Variant
+
+_PAPERS, _REAL = "The paper's sets", "Other real sets"
+_GROUPS = {"normal": _PAPERS, "real": _REAL, "synthetic": "Synthetic sets"}
+_OTHER_GROUP = "Further sets"
+_INTRODUCTION = (
+    "The paper lets AIMK try two λ, and keep the one that agrees better with the true labels. The "
+    "like-for-like control gives k-means++, the usual random start, the same favour: it keeps the better of "
+    "two runs. The paper's own data sets, other real ones and synthetic ones are reported apart. Rows that "
+    "a data set marks as noise are clustered, but not scored."
+)
+_PICKED_NOTE = f"{LABEL_PICKED} Chosen with the true labels, anew on each data set."
+_AIMK_PICKED, _CONTROL_PICKED = f"AIMK, better λ{LABEL_PICKED}", f"K-means++, better of two{LABEL_PICKED}"
+_AIMK_AUTO, _CONTROL_ONCE = "AIMK, λ=auto", "K-means++, one run"
+# With the labels, and without them.
+_MATCHES = ((_AIMK_PICKED, _CONTROL_PICKED), (_AIMK_AUTO, _CONTROL_ONCE))
+
+
+def _groups(results: Results, grid: Grid) -> dict[str, Grid]:
+    names: dict[str, list[str]] = {title: [] for title in (*_GROUPS.values(), _OTHER_GROUP)}
+    for name in grid.datasets:
+        homes = (title for group, title in _GROUPS.items() if name in results.config.sets.get(group, ()))
+        names[next(homes, _OTHER_GROUP)].append(name)
+    return {title: Grid(members, grid.variants) for title, members in names.items() if members}
+
+
+def _contestants(grid: Grid) -> list[Variant]:
+    """AIMK at λ = 0, 1 and auto, and then k-means++. It is empty if the run lacks one of them."""
+    by_key = {variant.key[:2]: variant for variant in grid.variants}
+    wanted = [("aimk", "0"), ("aimk", "1"), ("aimk", "auto"), ("kmeans++", "")]
+    if all(key in by_key for key in wanted) and by_key[wanted[-1]].runs > 1:
+        return [by_key[key] for key in wanted]
+    return []
+
+
+def _better_of_two(results: Results, name: str, variant: Variant, metric: str) -> float:
+    """Runs 0 and 1 form a pair, as do runs 2 and 3, and so on. This is the mean over the pairs."""
+    runs = results.run_scores(name, variant, metric)
+    score = score_of(runs[: len(runs) // 2 * 2].reshape(-1, 2).max(axis=1))
+    results.derived_scores[name, f"{variant.method.name} (better of two by the labels)", "", "", metric] = (
+        score
+    )
+    return score.value
+
+
+def _like_for_like_scores(results: Results, grid: Grid, metric: str) -> dict[str, Floats]:
+    """`grid` has the contestants as its variants."""
+    at_0, at_1, auto, once = results.matrix(grid, metric).T
+    twice = np.array([_better_of_two(results, name, grid.variants[-1], metric) for name in grid.datasets])
+    scores = {
+        _AIMK_PICKED: np.maximum(at_0, at_1),
+        _CONTROL_PICKED: twice,
+        _AIMK_AUTO: auto,
+        _CONTROL_ONCE: once,
+    }
+    return {title: as_printed(values) for title, values in scores.items()}
+
+
+def _like_for_like(results: Results, groups: dict[str, Grid], metric: str) -> tuple[Table, dict[str, Duel]]:
+    """The table, and for each group the duel in which both sides pick with the labels."""
+    score = METRIC_TITLES[metric]
+    columns = ["Data", "Sets", "Control", f"Mean {score}", "Against", f"Its mean {score}", *DUEL_COLUMNS]
+    name = "replication" if metric == "acc" else f"replication_{metric}"
+    table = Table(name, f"AIMK against k-means++, like for like, by {score}", columns, [])
+    table.notes = [_PICKED_NOTE, f"{HOW_DUELS_ARE_TESTED} Each group of data sets is corrected by itself."]
+    picked = {}
+    for title, whole in groups.items():
+        contestants = Grid(whole.datasets, _contestants(whole))
+        grid = results.complete(contestants)
+        table.notes += left_out_notes(results, contestants, grid, f"“{title}”")
+        if not grid.datasets or grid.variants != contestants.variants:
+            continue
+        scores = _like_for_like_scores(results, grid, metric)
+        duels = significance.duels([(scores[ours], scores[theirs]) for ours, theirs in _MATCHES])
+        for (ours, theirs), duel in zip(_MATCHES, duels, strict=True):
+            means = [f"{scores[side].mean():.4f}" for side in (ours, theirs)]
+            row = plain_row(title, len(grid.datasets), ours, means[0], theirs, means[1])
+            table.rows.append([*row, *duel_cells(duel, "{:+.4f}".format)])
+        if warning := too_few_sets(len(grid.datasets), len(duels)):
+            table.notes.append(f"{title}: {warning}")
+        picked[title] = duels[0]
+    return table, picked
+
+
+def _finding(duels: dict[str, Duel]) -> Finding:
+    sentences = []
+    for title, duel in duels.items():
+        verdict = "not significant" if duel.outcome == "no clear difference" else "significant"
+        sentences.append(f"{title}: it wins {duel.wins} and loses {duel.losses} ({verdict}).")
+    headline = "AIMK with the better of two λ was set against k-means++ with the better of two runs, by ACC."
+    unseen = [duel.outcome for title, duel in duels.items() if title != _PAPERS]
+    if not unseen:
+        return Finding(headline, " ".join(sentences))
+    if "better" in unseen:
+        standing = HOLDS if set(unseen) == {"better"} else PARTLY
+    else:
+        standing = FAILS if "worse" in unseen else UNCLEAR
+    claim = (
+        "AIMK adapts to data of all kinds, so its lead carries over to data sets that the paper did not use."
+    )
+    return Finding(headline, " ".join(sentences), claim, standing)
+
+
+def _rank_table(results: Results, groups: dict[str, Grid]) -> Table:
+    variants = results.grids["replication"].variants
+    table = Table(
+        "replication_ranks",
+        "All methods, without the labels",
+        ["Method"],
+        [[Entry(v.title)] for v in variants],
+    )
+    table.notes = ["Ranks are by ACC, with 1 for the best and ties averaged."]
+    for title, whole in groups.items():
+        grid = results.complete(whole)
+        table.notes += left_out_notes(results, whole, grid, f"“{title}”")
+        if not grid.datasets:
+            continue
+        scores = as_printed(results.matrix(grid, "acc"))
+        heading = f"{title} ({len(grid.datasets)})"
+        table.columns += [f"{heading}: mean rank", f"{heading}: mean ACC"]
+        for values, spec, best in (
+            (significance.average_ranks(scores), ".2f", min),
+            (scores.mean(axis=0), ".4f", max),
+        ):
+            entries = dict(zip(grid.variants, marked(values, spec, best), strict=True))
+            for variant, row in zip(variants, table.rows, strict=True):
+                row.append(entries.get(variant, Entry("")))
+    table.notes += method_notes(results.grids["replication"])
+    return table
+
+
+def _control_table(results: Results, groups: dict[str, Grid]) -> Table:
+    columns = ["Data", "Control", "Against", *DUEL_COLUMNS]
+    table = Table("replication_control", "One method against each other one, by ACC", columns, [])
+    table.notes = [f"{HOW_DUELS_ARE_TESTED} Each control and group of data sets is corrected by itself."]
+    for title, whole in groups.items():
+        grid = results.complete(whole)
+        for control in controls_of(results, grid) if grid.datasets else ():
+            duels = duels_of(results, grid, control)
+            for (first, other), duel in duels.items():
+                table.rows.append(
+                    [*plain_row(title, first.title, other.title), *duel_cells(duel, "{:+.4f}".format)]
+                )
+            if warning := too_few_sets(len(grid.datasets), len(duels)):
+                table.notes.append(f"{title}: {warning}")
+    table.notes += method_notes(results.grids["replication"])
+    return table
+
+
+def build(results: Results) -> Section:
+    grid = results.grids["replication"]
+    groups = _groups(results, grid)
+    section = Section("replication", "Does the result carry over?", _INTRODUCTION)
+    if _contestants(grid):
+        by_acc, duels = _like_for_like(results, groups, "acc")
+        section.tables += [by_acc, _like_for_like(results, groups, "ari")[0]]
+        if duels:
+            section.findings.append(_finding(duels))
+    section.tables += [_rank_table(results, groups), _control_table(results, groups)]
+    values = results.matrix(grid, "acc")
+    section.tables.append(
+        grid_table(results, grid, "replication_acc", "ACC on each data set", values, ".4f", max)
+    )
+    return section
