@@ -4,6 +4,9 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.experiments.project import Project
+from tests.experiments.server import serving
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
@@ -21,6 +24,29 @@ def _isolated(tmp_path_factory):
         patch.setenv("no_proxy", "127.0.0.1")
         patch.delenv("AIMK_DATA_MIRROR", raising=False)
         yield
+
+
+@pytest.fixture
+def project(tmp_path):
+    project = Project(tmp_path)
+    yield project
+    for process in project.processes:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def server():
+    with serving() as server:
+        yield server
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that starts the harness as a process takes seconds, so it is not among the quick ones."""
+    for item in items:
+        if "project" in item.fixturenames or item.get_closest_marker("regression"):
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_report_header():

@@ -34,14 +34,15 @@ def read_csv(path):
         return list(csv.DictReader(stream))
 
 
-def start_python(*arguments, cwd=None, **environment):
+def start_python(*arguments, cwd=None, stdin=subprocess.DEVNULL, **environment):
     return subprocess.Popen(
         [sys.executable, *map(str, arguments)],
         cwd=cwd,
-        env=os.environ | {"PYTHONUTF8": "1"} | {key: str(value) for key, value in environment.items()},
+        stdin=stdin,
+        env=os.environ | {key: str(value) for key, value in environment.items()},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        encoding="utf-8",
+        errors="replace",
     )
 
 

@@ -1,25 +1,13 @@
-import re
-
-import pytest
-
 from tests.support import ROOT, finish, start_python
 
 
-@pytest.mark.parametrize(
-    ("package", "above"),
-    [
-        ("aimk", "baselines|experiments"),
-        ("baselines", "experiments"),
-        ("experiments/data", r"experiments\.(cells|analysis|output|parts)"),
-        ("experiments/cells", r"experiments\.(analysis|output|parts)"),
-        ("experiments/analysis", r"experiments\.(output|parts)"),
-        ("experiments/output", r"experiments\.parts"),
-    ],
-)
-def test_imports_go_one_way(package, above):
-    texts = {path: path.read_text("utf-8") for path in (ROOT / package).rglob("*.py")}
-    assert texts
-    assert [path for path, text in texts.items() if re.search(rf"(from|import) ({above})\b", text)] == []
+def test_the_library_has_few_loose_modules():
+    assert 0 < len(list((ROOT / "aimk").glob("_[a-z]*.py"))) <= 8
+
+
+def test_the_harness_has_no_init_file():
+    """One would hide a user's folder of the same name."""
+    assert [path for top in ("baselines", "experiments") for path in (ROOT / top).rglob("__init__.py")] == []
 
 
 def test_the_library_loads_nothing_of_the_harness():

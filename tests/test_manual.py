@@ -39,6 +39,7 @@ def test_docstring_examples(name):
     run_examples(getattr(aimk, name).__doc__, name)
 
 
+@pytest.mark.slow
 @pages_with("sh")
 def test_shell_examples(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

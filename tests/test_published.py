@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 
+from experiments.config.reading import names_in, read_yaml
 from experiments.data.catalogue import read_entry
 from experiments.locations import CATALOGUE, CONF
-from experiments.settings import names_in, read_yaml
 from tests.support import MIRROR, ROOT, finish, read_csv, skip_unless_at_hand, start_python
 
 PUBLISHED = ROOT / "results" / "paper"

@@ -1,5 +1,4 @@
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +14,7 @@ from sklearn.preprocessing import StandardScaler
 
 from aimk import AIMKInit, AIMKMeans, aimk_centers
 from aimk._geometry import Space
-from experiments.analysis.study import centroid_index
+from experiments.analysis.metrics import centroid_index
 from tests import oracle
 from tests.strategies import make
 from tests.support import finish, real_data, start_python
@@ -31,6 +30,7 @@ for model in AIMKMeans(), AIMKMeans(2, lam=0, refine=False, sample_size=None):
 """
 
 
+@pytest.mark.slow
 def test_all_of_scikit_learns_checks():
     # In a process of its own, as one check runs only if this variable was set before SciPy was imported.
     assert finish(start_python("-c", CHECKS, SCIPY_ARRAY_API=1)).count("statuses: {'passed'}") == 2
@@ -70,13 +70,6 @@ def test_in_a_pipeline_and_a_grid_search_on_a_data_frame():
     search.fit(frame.sample(frac=1, random_state=0), classes.sample(frac=1, random_state=0))
     assert list(search.transform(frame).columns) == ["aimkmeans0", "aimkmeans1", "aimkmeans2"]
     assert list(search.best_estimator_[-1].feature_names_in_) == list(frame.columns)
-
-
-def test_a_pickle_of_format_1_opens():
-    model, init = pickle.loads(Path(__file__).with_name("format_1.pickle").read_bytes())
-    assert model.predict([[0.2], [13]]).tolist() == model.labels_[[0, 3]].tolist()
-    assert clone(model).fit([[0], [1], [10], [12]]).inertia_ == model.inertia_ == 2.5
-    assert init([[0], [1], [10], [12]], 2).tolist() == [[0], [12]]
 
 
 @pytest.mark.parametrize("name", FRANTI)

@@ -77,10 +77,15 @@ def plain_cvnn(X, partitions):
 @pytest.mark.parametrize("kind", ["smooth", "outliers", "tenths"])
 def test_hd_against_its_definition(kind):
     X = make(kind, 120, 3)
-    rho = oracle.density(squareform(pdist(X)), np.quantile(pdist(X), 0.02))
+    rho = oracle.density(squareform(pdist(X)), np.sort(pdist(X))[round(0.02 * len(pdist(X))) - 1])
     partitions = [oracle.kmeans(X, X[oracle.seeds(X, rho, 4, lam)])[1] for lam in (0, 0.25, 0.5, 0.75, 1)]
     assert_allclose(hd.cvnn(X, partitions, 4, 10), plain_cvnn(X, partitions))
     assert_array_equal(hd.cluster(X, 4, 0), partitions[plain_cvnn(X, partitions).argmin()])
+
+
+def test_hd_can_interpolate_its_threshold():
+    X = make("smooth", 50, 2)
+    assert hd.distance_quantile(X, 0.02, "interpolated") == pytest.approx(np.quantile(pdist(X), 0.02))
 
 
 def test_var_part_cuts_the_worst_cluster_at_its_mean():

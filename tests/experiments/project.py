@@ -17,6 +17,12 @@ def start(X, k, random_state):
     return X[np.random.RandomState(random_state).choice(len(X), k, replace=False)]
 """
 
+# Methods whose ACC on Wine is known: that of one cluster, and that of the true classes, which come in blocks.
+ONE_CLUSTER, TRUE_CLASSES = "[0] * 178", "[0] * 59 + [1] * 71 + [2] * 48"
+POOR, PERFECT = "0.3989", "1.0000"
+FROM_HELPER = "from helper import LABELS\n\ndef cluster(X, k, seed):\n    return LABELS\n"
+ON_WINE = ("+exp=table2", "datasets=[wine]", "runs=2")
+
 
 class Project:
     def __init__(self, folder):
@@ -25,7 +31,7 @@ class Project:
         self.write("calls", "")
 
     def write(self, name, text):
-        (self.folder / name).parent.mkdir(exist_ok=True)
+        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         (self.folder / name).write_text(text, encoding="utf-8")
 
     def read(self, name):
@@ -46,8 +52,11 @@ class Project:
         """The (process id, seed) of each call of the probe."""
         return [tuple(map(int, line.split())) for line in self.read("calls").splitlines()]
 
-    def stored_cells(self):
-        return sorted((self.folder / "cache" / "cells").rglob("[!.]*.npz"))
+    def cell_logs(self):
+        return sorted((self.folder / "cache" / "cells").rglob("*.log"))
+
+    def wine_score(self, column, out="out"):
+        return self.table("table2", out)["Wine"][column]
 
     def table(self, name="table6", out="out"):
         return {next(iter(row.values())): row for row in read_csv(self.folder / out / f"{name}.csv")}

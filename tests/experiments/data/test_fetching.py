@@ -1,42 +1,28 @@
 import bz2
 import io
-import socket
-import ssl
 import zipfile
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-import trustme
 from numpy.testing import assert_array_equal
-from sklearn.datasets import load_svmlight_file, load_wine
+from scipy.io import arff
+from sklearn.datasets import load_svmlight_file
 
 from experiments import fetch
+from experiments.config.reading import names_in
 from experiments.data.catalogue import read_entry
 from experiments.data.download import UnavailableError
-from experiments.data.fetcher import Fetcher
 from experiments.locations import CATALOGUE
-from experiments.settings import names_in
-from tests.experiments.server import CUT_OFF, closed_port, serving, sources_at
+from tests.experiments.data.wine import ARCHIVE, BODY, FILE, X, load
+from tests.experiments.server import CUT_OFF, sources_at
 from tests.support import MIRROR, real_data, skip_unless_at_hand
-
-# Wine stands for any download: scikit-learn carries its values, so the real hash applies.
-WINE = replace(read_entry("wine"), builtin=None)
-X, CLASSES = load_wine(return_X_y=True)
-BODY = "".join(f"{c + 1},{','.join(map(str, row))}\n" for c, row in zip(CLASSES, X, strict=True)).encode()
-FILE, ARCHIVE = "/uci/wine/wine.data", "/uci-zip/109/wine.zip"
 
 
 @pytest.fixture(autouse=True)
-def cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("AIMK_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.delenv("AIMK_OFFLINE")
+def _no_pauses(monkeypatch):
     monkeypatch.setattr("experiments.data.download._PAUSE_SECONDS", 0)
-    return tmp_path / "cache"
-
-
-def load(server, entry=WINE):
-    return Fetcher(sources_at(server.url)).load(entry)
 
 
 def zipped():
@@ -61,8 +47,8 @@ def test_other_bytes_with_the_same_values_verify(server):
 
 FAULTS = {
     "HTTP 404": (404, 1),
-    "HTTP 502": (502, 3),
-    "broke off": (CUT_OFF, 3),
+    "HTTP 502": (502, 4),
+    "broke off": (CUT_OFF, 4),
     "web page": (b"<!doctype html><title>Moved</title>", 1),
     "hash": (BODY.replace(b"14.23", b"14.24"), 1),
     "rows, features and classes": (BODY[: BODY.index(b"\n3,")], 1),
@@ -84,29 +70,6 @@ def test_a_fault_is_named_never_cached_and_leads_to_the_next_source(server, cach
 def test_a_passing_fault_is_retried(server):
     server.answers[FILE] = [502, CUT_OFF, BODY]
     assert_array_equal(load(server).X, X)
-
-
-def test_a_certificate_must_be_trusted(monkeypatch):
-    authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    authority.issue_cert("127.0.0.1").configure_cert(context)
-    with serving(context) as server, authority.cert_pem.tempfile() as bundle:
-        server.answers[FILE] = [BODY]
-        with pytest.raises(UnavailableError, match="TLS"):
-            load(server)
-        assert server.requests == []
-        monkeypatch.setenv("REQUESTS_CA_BUNDLE", bundle)
-        assert_array_equal(load(server).X, X)
-
-
-def test_a_host_that_does_not_answer_is_tried_once(monkeypatch):
-    attempts, connect = [], socket.socket.connect
-    monkeypatch.setattr(socket.socket, "connect", lambda *call: attempts.append(call) or connect(*call))
-    with closed_port() as address:
-        fetcher = Fetcher(sources_at(f"http://{address}"))
-        for name in ("zoo", "shuttle", "s1"):
-            with pytest.raises(UnavailableError, match=f"no answer from {address}"):
-                fetcher.load(read_entry(name))
-    assert len(attempts) == 1
 
 
 def test_offline_never_asks_upstream(server, monkeypatch):
@@ -166,3 +129,23 @@ def test_every_entry_has_credit_and_only_three_lack_a_hash():
     entries = list(map(read_entry, names_in(CATALOGUE)))
     assert all(entry.credit for entry in entries)
     assert [e.name for e in entries if not e.sha256] == ["protein", "sensit-combined", "sensit-seismic"]
+
+
+def test_noise_rows_have_no_class_and_rows_with_gaps_are_dropped():
+    text = b"% A remark\n@relation r\n@attribute x real\n@attribute c {a,b}\n@DATA\n1,b\n?,a\n\n3,a\n"
+    entry = replace(read_entry("dermatology"), rows=2, features=1, classes=2, sha256=None)
+    assert (entry.parse([text]).X.tolist(), entry.parse([text]).classes.tolist()) == ([[1], [3]], [1, 0])
+    entry = replace(read_entry("ring-noisy"), rows=3, features=1, classes=2, sha256=None)
+    assert entry.parse([b"1\n2\n3\n", b"2\n0\n1\n"]).classes.tolist() == [1, -1, 0]
+
+
+@pytest.mark.parametrize("name", ["heart-statlog", "dermatology", "vehicle"])
+def test_arff_files_read_as_scipy_reads_them(name):
+    skip_unless_at_hand(name)
+    frame = (
+        pd.DataFrame(arff.loadarff(MIRROR / read_entry(name).files[0]["path"])[0])
+        .replace(b"?", None)
+        .dropna()
+    )
+    assert_array_equal(real_data(name).X, frame.iloc[:, :-1].astype(float))
+    assert_array_equal(real_data(name).classes, np.unique(frame.iloc[:, -1], return_inverse=True)[1])

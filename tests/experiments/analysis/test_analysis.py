@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
-from scipy import stats
 
-from experiments.analysis import significance
+from experiments.analysis import metrics
+from experiments.analysis.metrics import centroid_index
 from experiments.analysis.printed import printed_ranks, printed_scores
 from experiments.analysis.ranks import mean_ranks
-from experiments.analysis.study import Score, centroid_index
+from experiments.analysis.results import Score
 from experiments.analysis.verdicts import verdict_on
-from experiments.cells.cell import Gap
+from experiments.cells.job import Gap
 from experiments.parts.complexity import exponent
 
 
@@ -40,31 +39,6 @@ def test_verdicts(ours, verdict):
     assert verdict_on(ours, 0.5, paper_runs=10) == verdict
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_wilcoxon_against_scipy(seed):
-    random = np.random.RandomState(seed)
-    untied = (random.permutation(16) + 1) * random.choice([-1, 1, 1], 16) / 100
-    tied = random.randint(-2, 4, 9) / 4
-    for differences, method in [(untied, "exact"), (tied, stats.PermutationMethod())]:
-        expected = stats.wilcoxon(differences, method=method).pvalue
-        assert significance.wilcoxon(differences, 0 * differences) == pytest.approx(expected)
-
-
-def test_holm_by_hand():
-    assert_allclose(significance.holm(np.array([0.04, 0.01, 0.03, 0.6])), [0.09, 0.04, 0.09, 0.6])
-
-
-def test_friedman_by_hand():
-    # Four sets that agree on the order of three methods give χ² = 8, with two degrees of freedom.
-    assert significance.friedman(np.tile([0.1, 0.2, 0.3], (4, 1))) == pytest.approx(np.exp(-4))
-    assert significance.friedman(np.ones((4, 3))) is None
-
-
-def test_bars_join_methods_that_do_not_differ():
-    places = np.arange(4)
-    assert significance.cliques(np.where(abs(places - places[:, None]) > 2, 0.01, 1)) == [(0, 2), (1, 3)]
-
-
 def test_centroid_index_by_hand():
     truth = np.array([[0], [10], [20]])
     assert centroid_index(truth + 1, truth) == 0
@@ -73,3 +47,9 @@ def test_centroid_index_by_hand():
 
 def test_the_exponent_of_a_square_law():
     assert exponent({10: 3.0, 20: 12.0, 80: 192.0}) == pytest.approx(2)
+
+
+def test_rows_marked_as_noise_are_not_scored():
+    X, classes, labels = np.array([[0.0], [1], [5], [9]]), np.array([0, 0, -1, 1]), np.array([4, 4, 4, 7])
+    assert [metric(X, classes, labels) for metric in (metrics.acc, metrics.ari, metrics.nmi)] == [1, 1, 1]
+    assert (metrics.sse(X, classes, labels), metrics.misplaced(X, classes, labels)) == (14, 0)

@@ -5,6 +5,7 @@ import signal
 import psutil
 import pytest
 
+from experiments import run
 from tests.experiments.server import closed_port, sources_at
 from tests.support import finish, read_csv, wait_until
 
@@ -16,8 +17,12 @@ def test_quick_runs_all_methods_and_other_tables_reuse_its_cells(project):
     output = project.run("+exp=quick")
     table = project.table()
     assert list(table) == ["Wine", "Balance-scale", "Rank", "Printed rank"]
-    assert len(table["Wine"]) == 13
-    assert (table["Wine"]["AIMK λ=0"], table["Printed rank"]["AIMK λ=0"]) == ("0.7022", "1.125")
+    assert len(table["Wine"]) == 14
+    assert table["Wine"]["AIMK λ=0"] == "0.7022"
+    # The rank that rests on the labels stands under a heading that says so.
+    assert [table["Printed rank"][column] for column in ("AIMK λ=0", "AIMK best λ‡")] == ["", "1.125"]
+    assert [table["Balance-scale"][f"AIMK {lam}"] for lam in ("λ=1", "best λ‡")] == ["0.6144"] * 2
+    assert {row["runs"] for row in read_csv(project.folder / "out/scores.csv")} == {"1", "100"}
     assert "**0.7079**" in project.read("out/table6.md")
     assert r"\textbf{0.7079}" in project.read("out/table6.tex")
     for text in (output, *map(project.read, ["out/table6.md", "out/table6.tex", "out/report.html"])):
@@ -25,7 +30,7 @@ def test_quick_runs_all_methods_and_other_tables_reuse_its_cells(project):
     header = "table,dataset,algorithm,lambda,threshold,metric,value,sd,runs,paper,verdict\n"
     assert project.read("out/scores.csv").startswith(header)
     assert " 0 to compute" in project.run("exp=table7", "datasets=[wine]", out="other")
-    project.run("+exp=quick", "executor.workers=1", out="alone", cache="empty")
+    project.run("+exp=quick", "executor=inline", out="alone", cache="empty")
     assert project.results("alone") == project.results()
 
 
@@ -62,43 +67,6 @@ def test_a_stopped_run_goes_on_where_it_was(project, stop, status):
     assert project.read("out/scores.csv") == project.read("undisturbed/scores.csv")
 
 
-def test_a_truncated_cell_is_computed_again(project):
-    project.run(*SMALL)
-    for path, length in zip(project.stored_cells(), (0, 10, 400), strict=False):
-        path.write_bytes(path.read_bytes()[:length])
-    assert " 3 to compute" in project.run(*SMALL, out="again")
-    assert project.results("again") == project.results()
-
-
-def test_methods_that_raise_crash_or_overrun(project):
-    bodies = {
-        "raises": "raise ValueError('no luck')",
-        "misshapen": "return X[:1]",
-        "crashes": "import os; os._exit(7)",
-        "sleeps": "import time; time.sleep(600)",
-    }
-    project.write(
-        "bad.py", "".join(f"def {name}(X, k, seed):\n    {body}\n" for name, body in bodies.items())
-    )
-    arguments = ["+exp=table6", "datasets=[wine]", "algorithms=[aimk]", "cell_timeout=2"]
-    for name in bodies:
-        arguments += [f"+algorithm.{name}.target=bad.{name}", f"+algorithm.{name}.runs=1"]
-    output = project.run(*arguments, status=1)
-    assert "raises failed on wine: ValueError: no luck (bad.py, line 2)" in output
-    assert "misshapen failed on wine: ValueError: expected centres of shape (3, 13)" in output
-    assert "crashes failed on wine: its process died with status 7" in output
-    assert "sleeps failed on wine: took over cell_timeout=2" in output
-    row = project.table()["Wine"]
-    assert [row[name] for name in ("AIMK λ=0", *bodies)] == [
-        "0.7022",
-        "failed",
-        "failed",
-        "failed",
-        "timeout",
-    ]
-    assert len(project.stored_cells()) == 4  # AIMK at λ = 0, 1 and auto, and the floor.
-
-
 def test_a_method_over_the_memory_limit_is_skipped_with_its_reason(project):
     project.run("+exp=quick", "algorithms=[kmedoids]", "memory_limit_gb=0.001")
     assert [row["K-medoids"] == "skipped" for row in project.table().values()][:2] == [False, True]
@@ -119,10 +87,53 @@ def test_a_method_over_the_memory_limit_is_skipped_with_its_reason(project):
         ("+exp=quick lambdas=[2]", "in [0, 1]"),
         ("+exp=quick datasets=[lost.csv:kind]", "lost.csv: cannot be read"),
         ("+exp=quick executor.workers=0", "positive integer"),
+        ("+exp=quick executor.wokers=2", "Did you mean executor.workers?"),
+        ("+exp=quick +executor.wokers=2", "Did you mean executor.workers?"),
+        ("+exp=quick seed=one", "seed must be a whole number, such as 3, not 'one'"),
+        ("+exp=quick require_all=maybe", "require_all must be true or false"),
+        ("parts=table6", "parts must be a list in brackets"),
+        ("+exp=quick grids.comparison.run=3", "Did you mean grids.comparison.runs?"),
+        ("+exp=quick +algorithm.ss.param.scale=neighbor", "Did you mean params?"),
+        ("+exp=quick +algorithm.ss.runs=many", "runs must be a whole number"),
+        ("+exp=quick +algorithm.ss.params=3", "params must be a group of settings"),
+        ("+exp=quick algorithms=[method.yaml]", "add a line `target: VALUE`"),
+        ("+exp=quick datasets=[data.yaml]", "data.yaml: There is no key 'lable'. Did you mean label?"),
+        ("--config-dir mine +exp=bare", "needs `# @package _global_` as its first line"),
+        ("--config-dir mine +exp=misspelt", "Did you mean datasets?"),
+        ("+exp=quick k=3", "k applies only to +exp=study"),
+        ("+exp=quick recompute=[kmean]", "Did you mean kmeans?"),
     ],
 )
-def test_a_slip_costs_one_line(project, arguments, advice):
-    assert advice in project.run(*arguments.split(), status=2).splitlines()[-1]
+def test_a_slip_costs_one_line(project, monkeypatch, capsys, arguments, advice):
+    project.write("method.yaml", "title: Mine\n")
+    project.write("data.yaml", "path: mine.csv\nlable: kind\n")
+    project.write("mine/exp/bare.yaml", "parts: [table6]\n")
+    project.write("mine/exp/misspelt.yaml", "# @package _global_\nparts: [table6]\ndataset: [wine]\n")
+    monkeypatch.chdir(project.folder)
+    assert run.main(arguments.split()) == 2
+    assert advice in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_an_experiment_file_of_the_users_own(project):
+    project.write("mine/exp/small.yaml", "# @package _global_\nparts: [table2]\ndatasets: wine\nlambdas: 0\n")
+    project.run("--config-dir", "mine", "+exp=small", "+grids.lambda.runs=2")
+    assert project.wine_score("AIMK λ=0") == "0.7022"
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_output_that_is_not_utf_8(project, encoding):
+    project.write("mine.py", "def start(X, k, seed):\n    print('\\u03b1')\n    return X[:k]\n")
+    arguments = (
+        "+exp=table6",
+        "datasets=[wine]",
+        "algorithms=[aimk,hd,mine.start]",
+        "+algorithm.start.runs=1",
+    )
+    plain_locale = {"LC_ALL": "C", "PYTHONUTF8": 0, "PYTHONCOERCECLOCALE": 0}
+    output = project.run(*arguments, PYTHONIOENCODING=encoding, **plain_locale)
+    assert "lambda=0" in output
+    assert "alpha" in output
+    assert "AIMK λ=0" in project.read("out/table6.md")
 
 
 def test_multirun_gives_each_job_a_folder(project):

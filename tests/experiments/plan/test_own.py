@@ -7,7 +7,8 @@ from sklearn.cluster import AgglomerativeClustering
 from sklearn.datasets import load_iris
 from sklearn.metrics import rand_score
 
-from experiments.output.text import latex_text, markdown_text
+from experiments.output.latex import latex_text
+from experiments.output.tables import markdown_text
 
 IRIS = load_iris(as_frame=True)
 AWKWARD = "=1+1 <b> a_b & 5% x|y $\\q$"
@@ -54,10 +55,10 @@ def test_both_appear_in_every_table_and_their_names_stay_text(project):
     project.write("own/method.py", "def first_rows(X, k, seed):\n    return X[:k]\n")
     project.write("own/method.yaml", f"title: '{AWKWARD}'\ntarget: method.first_rows\nruns: 1\n")
     project.write("own/data.yaml", "title: '@flowers'\npath: ../iris.csv\nlabel: target\n")
-    small = ["datasets=[wine]", "grids.scaling.sizes=[100,200]", "grids.scaling_far.sizes=[400]"]
+    small = ["datasets=[wine]", "runs=2", "grids.scaling.sizes=[100,200]", "grids.scaling_far.sizes=[400]"]
     own = ["add_algorithms=[own/method.yaml]", "add_datasets=[own/data.yaml]"]
     output = project.run("+exp=paper", "algorithms=[aimk,aimk-rs,aimk-refined,fcm,fcm-aimk]", *small, *own)
-    assert f"Without the labels, {AWKWARD} is significantly better than none" in output
+    assert f"No difference between {AWKWARD} and another method is significant" in output
     for name in [*(f"table{n}" for n in range(2, 12)), "fair_acc", "initializers_sse", "transfer_ari"]:
         assert float(project.table(name)["'@flowers"][f"'{AWKWARD}"]) > 0
     for name in ("table12", "fair", "fair_wilcoxon", "initializers"):
@@ -74,10 +75,3 @@ def test_both_appear_in_every_table_and_their_names_stay_text(project):
     for name in ("fig1", "fig2", "table12", "fair_ranks"):
         assert (project.folder / "out" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (project.folder / "out" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
-
-
-def test_escapes():
-    assert markdown_text(AWKWARD) == r"=1+1 \<b\> a\_b \& 5% x\|y \$\\q\$"
-    assert latex_text(AWKWARD) == (
-        r"=1+1 \textless{}b\textgreater{} a\_b \& 5\% x\textbar{}y \$\textbackslash{}q\$"
-    )

@@ -4,12 +4,13 @@ from collections import Counter
 import psutil
 import pytest
 
+from tests.experiments.project import FROM_HELPER, ONE_CLUSTER, POOR, TRUE_CLASSES
 from tests.experiments.server import closed_port
 from tests.support import finish, wait_until
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
-RUN = ("+exp=quick", "algorithms=[aimk,fcm,probe.start]")
+RUN = ("+exp=quick", "algorithms=[aimk,fcm,probe.start]", "grids.comparison.default_runs=10")
 
 
 @pytest.fixture
@@ -25,8 +26,10 @@ def cluster(project):
     for name in ("first", "second"):
         (project.folder / name).mkdir()
         options = (*on_loopback, "--nthreads=1", "--no-nanny", "--local-directory=.")
+        own_machine = {"cache": "none", "PYTHONPATH": project.folder / "remote" / "site-packages"}
+        (project.folder / "remote" / "site-packages").mkdir(parents=True, exist_ok=True)
         workers.append(
-            project.python("-m", "distributed.cli.dask_worker", address, *options, cwd=name, cache="none")
+            project.python("-m", "distributed.cli.dask_worker", address, *options, cwd=name, **own_machine)
         )
     with distributed.Client(address) as client:
         client.wait_for_workers(2, timeout=120)
@@ -49,9 +52,29 @@ def test_a_scheduler_that_loses_a_worker_gives_the_tables_of_a_local_run(project
     assert project.results() == project.results("local")
 
 
-def test_a_cluster_that_the_run_starts(project):
-    project.run("+exp=quick", "algorithms=[aimk]", "executor=dask", "executor.workers=2")
-    assert project.table()["Wine"]["AIMK λ=0"] == "0.7022"
+def test_a_worker_with_another_version_of_a_library_gives_no_result(project, cluster):
+    for machine, version, labels in (("here", "1.0", ONE_CLUSTER), ("remote", "2.0", TRUE_CLASSES)):
+        project.write(f"{machine}/site-packages/helper.py", f"LABELS = {labels}\n")
+        metadata = f"Metadata-Version: 2.1\nName: helper\nVersion: {version}\n"
+        project.write(f"{machine}/site-packages/helper-{version}.dist-info/METADATA", metadata)
+    project.write("mine.py", FROM_HELPER)
+    arguments = ("+exp=table2", "datasets=[wine]", "algorithms=[mine.cluster]")
+    here = {"PYTHONPATH": project.folder / "here" / "site-packages"}
+    on_cluster = ("executor=dask", f"executor.address={cluster[0].scheduler.address}")
+    assert "helper version 2.0, and the driver 1.0" in project.run(*arguments, *on_cluster, status=1, **here)
+    project.run(*arguments, **here)
+    assert project.wine_score("cluster") == POOR
+
+
+def test_when_all_workers_die_the_run_says_so_and_gives_up(project, cluster):
+    client, workers = cluster
+    project.write("gate", "")
+    on_cluster = ("executor=dask", f"executor.address={client.scheduler.address}", "executor.worker_wait=2")
+    process = project.start("+exp=table2", "datasets=[wine]", "algorithms=[probe.start]", *on_cluster)
+    wait_until(lambda: len(project.calls()) >= 6)
+    for worker in workers:
+        worker.kill()
+    assert "none came within executor.worker_wait=2 seconds" in finish(process, status=2, seconds=120)
 
 
 def test_no_scheduler_at_the_address(project):

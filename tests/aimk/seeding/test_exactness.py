@@ -7,12 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
 
 from aimk import aimk_centers, analyze
-from aimk._geometry import Space, prim
-from aimk._geometry.space import choose_path
+from aimk._geometry import Space
 from aimk._seeding import analysis_of, choose_seeds
 from tests import oracle
 from tests.strategies import KINDS, arrays, make
@@ -51,31 +49,6 @@ def test_arrays_that_are_split_among_threads(kind, n_features, threads, monkeypa
 
 def test_rows_that_are_all_equally_far_apart():
     assert_all_paths_equal_oracle(np.eye(300), "max", 0.5)
-
-
-@pytest.mark.parametrize("path", ["tree", "product"])
-@pytest.mark.parametrize(
-    ("kind", "n_features"), [("smooth", 2), ("tenths", 3), ("binary", 12), ("copies", 2)]
-)
-def test_ties_and_duplicates_do_not_fall_back_on_all_pairs(path, kind, n_features, monkeypatch):
-    X = make(kind, 6000, n_features)
-    expected = Space(X, "blocked").tree[0]
-    monkeypatch.delattr(prim, "over_all_pairs")
-    assert_array_equal(Space(X, path).tree[0], expected)
-
-
-def test_a_large_lattice_does_not_fall_back_on_all_pairs(monkeypatch):
-    monkeypatch.delattr(prim, "over_all_pairs")
-    assert_array_equal(analyze(np.argwhere(np.ones((400, 400)))).weights, 1)
-
-
-def test_each_regime_has_its_path():
-    assert [choose_path(*shape) for shape in [(10**6, 2), (500, 30), (1000, 5000)]] == list(PATHS)
-
-
-@given(arrays())
-def test_tree_weights_are_scipys_single_linkage_heights(X):
-    assert_array_equal(np.sort(analyze(X).weights), linkage(pdist(X), "single")[:, 2])
 
 
 def test_a_hand_worked_star_with_a_tail():

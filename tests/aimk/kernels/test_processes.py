@@ -9,7 +9,10 @@ import pytest
 
 from tests.support import ROOT, finish, start_python
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals"),
+]
 
 FORK_AND_THREADS = """
 import multiprocessing, numpy

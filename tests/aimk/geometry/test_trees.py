@@ -1,0 +1,40 @@
+"""The spanning tree: against SciPy, and on the path that its data should take."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from numpy.testing import assert_array_equal
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist
+
+from aimk import analyze
+from aimk._geometry import Space, prim
+from aimk._geometry.space import choose_path
+from tests.strategies import arrays, make
+
+PATHS = ("tree", "blocked", "product")
+
+
+@pytest.mark.parametrize("path", ["tree", "product"])
+@pytest.mark.parametrize(
+    ("kind", "n_features"), [("smooth", 2), ("tenths", 3), ("binary", 12), ("copies", 2)]
+)
+def test_ties_and_duplicates_do_not_fall_back_on_all_pairs(path, kind, n_features, monkeypatch):
+    X = make(kind, 6000, n_features)
+    expected = Space(X, "blocked").tree[0]
+    monkeypatch.delattr(prim, "over_all_pairs")
+    assert_array_equal(Space(X, path).tree[0], expected)
+
+
+def test_a_large_lattice_does_not_fall_back_on_all_pairs(monkeypatch):
+    monkeypatch.delattr(prim, "over_all_pairs")
+    assert_array_equal(analyze(np.argwhere(np.ones((400, 400)))).weights, 1)
+
+
+def test_each_regime_has_its_path():
+    assert [choose_path(*shape) for shape in [(10**6, 2), (500, 30), (1000, 5000)]] == list(PATHS)
+
+
+@given(arrays())
+def test_tree_weights_are_scipys_single_linkage_heights(X):
+    assert_array_equal(np.sort(analyze(X).weights), linkage(pdist(X), "single")[:, 2])

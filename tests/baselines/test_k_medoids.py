@@ -1,0 +1,106 @@
+import tracemalloc
+from itertools import combinations
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy.spatial.distance import cdist, pdist, squareform
+from sklearn.datasets import load_wine, make_blobs
+from sklearn.metrics import adjusted_rand_score
+
+from baselines import k_medoids, traits
+from baselines._medoid_search import MedoidSearch, swap_candidates
+from baselines._pam import own_pam
+from baselines.sharing import clock, shared
+from tests.strategies import make
+
+WINE = np.ascontiguousarray(load_wine().data)
+
+
+def test_it_finds_the_best_medoids_of_a_small_set():
+    X = make_blobs(24, centers=3, cluster_std=2, random_state=0)[0]
+    squares = squareform(pdist(X, "sqeuclidean"))
+    best = min(combinations(range(24), 3), key=lambda rows: squares[list(rows)].min(axis=0).sum())
+    assert_array_equal(k_medoids.cluster(X, 3, 0), squares[list(best)].argmin(axis=0))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_pam_against_its_definition(seed):
+    squares = squareform(pdist(make("lattice", 40, 3, seed), "sqeuclidean"))
+    medoids, before = [0, 1, 2, 3], None
+    while medoids != before:
+        before = list(medoids)
+        for place in range(4):
+            costs = [
+                squares[[*medoids[:place], row, *medoids[place + 1 :]]].min(axis=0).sum() for row in range(40)
+            ]
+            if min(costs) < costs[medoids[place]]:
+                medoids[place] = int(np.argmin(costs))
+    assert own_pam(squares, np.arange(4)).tolist() == medoids
+
+
+@pytest.mark.parametrize(
+    ("backend", "module"),
+    [("kmedoids", "kmedoids"), ("sklearn-extra", "sklearn_extra.cluster")],
+    ids=["kmedoids", "scikit_learn_extra"],
+)
+@pytest.mark.parametrize("seed", range(5))
+def test_against_other_packages(seed, backend, module):
+    pytest.importorskip(module, reason=f"needs {module}, which .ci/run installs")
+    # They swap in other orders, so they need agree only where there is one optimum.
+    for X, k in [(make_blobs(200, 4, centers=5, cluster_std=1.5, random_state=seed)[0], 5), (WINE, 2)]:
+        assert_array_equal(k_medoids.cluster(X, k, seed), k_medoids.cluster(X, k, seed, backend=backend))
+
+
+def test_without_the_kmedoids_package_our_pam_stands_in_and_the_table_says_so(project):
+    project.write("hidden/sitecustomize.py", "import sys\nsys.modules['kmedoids'] = None\n")
+    arguments = ("+exp=table2", "datasets=[wine]", "algorithms=[kmedoids]")
+    project.run(*arguments, out="default")
+    project.run(
+        *arguments, "+algorithm.kmedoids.params.backend=kmedoids", PYTHONPATH=project.folder / "hidden"
+    )
+    assert project.wine_score("K-medoids") == project.wine_score("K-medoids", "default")
+    assert ["own PAM" in project.read(f"{out}/table2.md") for out in ("out", "default")] == [True, False]
+
+
+def test_the_swap_candidates_of_a_cluster():
+    # ln 1000 is 6.9, which gives 28 near members and 1 + 7 far ones.
+    assert swap_candidates(np.arange(1000)).tolist() == [*range(28), *range(992, 1000)]
+    assert swap_candidates(np.arange(1)).tolist() == [0]
+
+
+def test_the_search_ends_where_no_member_is_a_better_medoid():
+    X = make("smooth", 400, 2)
+    search = MedoidSearch(X, np.arange(5), None)
+    search.run()
+    labels = cdist(X, X[search.medoids]).argmin(axis=1)
+    for cluster, medoid in enumerate(search.medoids):
+        members = np.flatnonzero(labels == cluster)
+        assert members[squareform(pdist(X[members], "sqeuclidean")).sum(axis=1).argmin()] == medoid
+
+
+@pytest.mark.parametrize("n_rows", [3000, 12_000])
+def test_from_3000_rows_on_it_needs_no_matrix(n_rows):
+    X, truth = make_blobs(n_rows, centers=[[0, 0], [30, 0], [0, 30]], random_state=0)
+    k_medoids.cluster(X, 3, 0)  # Compiling takes memory too.
+    tracemalloc.start()
+    labels = k_medoids.cluster(X, 3, 0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * n_rows**2 / 10
+    assert adjusted_rand_score(labels, truth) == 1
+    assert traits.runs_in_linear_memory("baselines.k_medoids.cluster", {}, n_rows)
+
+
+def test_shared_work_is_done_once_and_charged_to_every_run():
+    calls = []
+
+    def takes_an_hour():
+        calls.append(1)
+        clock.offset += 3600
+
+    for _ in range(3):
+        began = clock.now()
+        shared(WINE, "slow", takes_an_hour)
+        assert clock.now() - began >= 3600
+    assert len(calls) == 1

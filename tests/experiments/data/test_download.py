@@ -1,0 +1,139 @@
+"""Real HTTP and TLS servers on loopback that are slow, busy, old-fashioned or not to be trusted."""
+
+import datetime
+import ipaddress
+import socket
+import ssl
+import sys
+from types import SimpleNamespace
+
+import pytest
+import requests
+import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from numpy.testing import assert_array_equal
+
+from experiments.data.catalogue import read_entry
+from experiments.data.download import UnavailableError
+from experiments.data.fetcher import Fetcher
+from tests.experiments.data.wine import BODY, FILE, WINE, X, load
+from tests.experiments.server import Busy, Late, closed_port, serving, sources_at
+
+NOW, DAY = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
+PEM = serialization.Encoding.PEM
+
+
+@pytest.fixture(autouse=True)
+def _as_on_python_3_13(monkeypatch):
+    """From that version on, urllib3 asks for strict verification."""
+    monkeypatch.setattr("urllib3.util.ssl_.sys", SimpleNamespace(**vars(sys) | {"version_info": (3, 13)}))
+
+
+@pytest.fixture
+def trust(tmp_path, monkeypatch):
+    def trust(pem):
+        (tmp_path / "roots.pem").write_bytes(pem)
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "roots.pem"))
+
+    return trust
+
+
+def context_of(certificate):
+    certificate.configure_cert(context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
+    return context
+
+
+def under_an_old_root():
+    """A root certificate without a Subject Key Identifier, and a server's certificate that it has signed."""
+    root_key, key = (ec.generate_private_key(ec.SECP256R1()) for _ in range(2))
+
+    def signed(name, public_key, extension):
+        subject, issuer = (x509.Name.from_rfc4514_string(f"CN={each}") for each in (name, "root"))
+        builder = x509.CertificateBuilder(issuer, subject, public_key, x509.random_serial_number())
+        builder = (
+            builder.not_valid_before(NOW - DAY).not_valid_after(NOW + DAY).add_extension(extension, True)
+        )
+        return builder.sign(root_key, hashes.SHA256()).public_bytes(PEM)
+
+    address = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+    secret = key.private_bytes(PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    leaf = trustme.LeafCert(secret, signed("server", key.public_key(), address), [])
+    return signed("root", root_key.public_key(), x509.BasicConstraints(True, None)), leaf
+
+
+def test_a_root_without_a_subject_key_identifier_is_accepted(trust):
+    root, leaf = under_an_old_root()
+    trust(root)
+    with serving(context_of(leaf)) as server:
+        server.answers[FILE] = [BODY]
+        with pytest.raises(requests.exceptions.SSLError, match="Key Identifier"):
+            requests.get(server.url + FILE, timeout=30)
+        assert_array_equal(load(server).X, X)
+
+
+@pytest.mark.parametrize("reason", ["local issuer", "expired", "mismatch"])
+def test_an_unknown_expired_or_misnamed_certificate_is_refused_with_the_reason(trust, reason):
+    authority = trustme.CA()
+    trust(authority.cert_pem.bytes())
+    certificates = {
+        "local issuer": trustme.CA().issue_cert("127.0.0.1"),
+        "expired": authority.issue_cert("127.0.0.1", not_before=NOW - 2 * DAY, not_after=NOW - DAY),
+        "mismatch": authority.issue_cert("localhost"),
+    }
+    with serving(context_of(certificates[reason])) as server:
+        server.answers[FILE] = [BODY]
+        with pytest.raises(UnavailableError, match=f"certificate.*{reason}"):
+            load(server)
+        assert server.requests == []
+
+
+@pytest.mark.slow
+def test_a_reply_that_takes_16_seconds(server):
+    server.answers[FILE] = [Late(16, BODY)]
+    assert_array_equal(load(server).X, X)
+
+
+@pytest.mark.slow
+def test_a_handshake_that_takes_longer_than_the_first_limit(trust):
+    authority = trustme.CA()
+    trust(authority.cert_pem.bytes())
+    with serving(context_of(authority.issue_cert("127.0.0.1"))) as server:
+        server.answers[FILE], server.handshake_seconds = [BODY], 5.5
+        assert_array_equal(load(server).X, X)
+
+
+def test_retry_after_is_obeyed(server):
+    server.answers[FILE] = [Busy("2"), BODY]
+    assert_array_equal(load(server).X, X)
+    assert server.times[1] - server.times[0] >= 2
+
+
+def test_a_host_that_asks_for_an_hour_is_given_up_at_once(server):
+    server.answers[FILE] = [Busy("3600")]
+    with pytest.raises(UnavailableError, match="HTTP 429"):
+        load(server)
+    assert server.requests == [FILE]
+
+
+def test_one_bad_file_does_not_cost_the_host(server, monkeypatch):
+    monkeypatch.setattr("experiments.data.download._READ_SECONDS", 0.1)
+    monkeypatch.setattr("experiments.data.download._PAUSE_SECONDS", 0)
+    server.answers |= {"/uci/zoo/zoo.data": [Late(1, b"")], FILE: [BODY]}
+    fetcher = Fetcher(sources_at(server.url))
+    with pytest.raises(UnavailableError, match="no answer"):
+        fetcher.load(read_entry("zoo"))
+    monkeypatch.setattr("experiments.data.download._READ_SECONDS", 60)
+    assert_array_equal(fetcher.load(WINE).X, X)
+
+
+def test_without_a_network_a_host_is_tried_twice_in_all(monkeypatch):
+    attempts, connect = [], socket.socket.connect
+    monkeypatch.setattr(socket.socket, "connect", lambda *call: attempts.append(call) or connect(*call))
+    with closed_port() as address:
+        fetcher = Fetcher(sources_at(f"http://{address}"))
+        for name in ("zoo", "shuttle", "s1"):
+            with pytest.raises(UnavailableError, match=f"no answer from {address}"):
+                fetcher.load(read_entry(name))
+    assert len(attempts) == 2
