@@ -26,7 +26,7 @@ from aimk._kernels.simd import (
     lowest_bit,
     panel_squares,
 )
-from aimk._kernels.tally import Copies, Scratch, new_scratch, tally
+from aimk._kernels.tallies import Copies, Scratch, new_scratch, tally
 from aimk._kernels.threads import in_chunks, thread_count
 
 __all__ = [

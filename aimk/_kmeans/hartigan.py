@@ -3,7 +3,7 @@
 import numpy as np
 
 from aimk._kernels import kernel, square
-from aimk._kmeans.lloyd import Clustering, assign, lloyd, means_of
+from aimk._kmeans.rounds import Clustering, assign, lloyd, means_of
 from aimk._types import Floats, Ints
 
 # Nearly all of the gain comes in the first few passes. This bounds a long tail of single moves.

@@ -10,7 +10,7 @@ import numpy as np
 
 from aimk._kernels import squares_to_own, squares_to_panels, to_panels
 from aimk._kmeans.hartigan import hartigan
-from aimk._kmeans.lloyd import Clustering, assign, lloyd, sse_of
+from aimk._kmeans.rounds import Clustering, assign, lloyd, sse_of
 from aimk._progress import stage
 from aimk._types import Floats
 
