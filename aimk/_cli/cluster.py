@@ -1,77 +1,133 @@
 """`aimk cluster`: read, fit, report."""
 
-import sys
 import warnings
 from argparse import Namespace
 from dataclasses import fields
+from functools import partial
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from aimk._arrays import checked_array, z_scores
-from aimk._cli import output
+from aimk._cli.analysis.choice import choose_k
+from aimk._cli.analysis.scaling import Scaling, best_layout, doubts_on_balance, variances_of
+from aimk._cli.messages import tell_notes, working
+from aimk._cli.result import Result
+from aimk._cli.saved import SavedModel
+from aimk._cli.targets import Targets, Writer
+from aimk._cli.views.summary import centers_text, summary_of
 from aimk._errors import InputError
-from aimk._estimator import AIMKMeans
-from aimk._files import Data, Options, read_data
-from aimk._scores import agreement
+from aimk._files import (
+    Data,
+    Doubt,
+    Matrix,
+    Options,
+    Selection,
+    blaming,
+    read_bytes,
+    select,
+    sheet_in,
+    write_labelled,
+)
 from aimk._types import Floats
 
-# With this share of the variance, one feature all but decides the clusters.
-_DOMINANT_SHARE = 0.95
-_SCORE_NAMES = {"acc": "ACC", "ri": "RI", "f": "F-measure", "ari": "ARI"}
+_MOST_TRIALS = 100
+_MOST_CENTER_CELLS = 1 << 27  # 1 GiB, of which the fit and the profiles hold several copies.
+# A new row is far if it lies this many times as far from its centre as all but this share of the fit's rows.
+_FAR_FACTOR, _FAR_SHARE = 1.5, 0.01
 
 
-def _tell(kind: str, message: object) -> None:
-    print(f"{kind}: {message}", file=sys.stderr)
+def _reading(options: Namespace) -> Options:
+    return Options(**{field.name: getattr(options, field.name) for field in fields(Options)})
 
 
-def _warn_of_dominance(X: Floats, features: list[str]) -> None:
-    # A feature's share of the variance is its share of the mean squared distance between rows.
-    variances = X.var(axis=0)
-    if len(features) > 1 and variances.max() > _DOMINANT_SHARE * variances.sum():
-        _tell(
-            "warning",
-            f"{features[variances.argmax()]!r} decides {variances.max() / variances.sum():.1%} of the "
-            "distance. Pass --scale, or --ignore it if it is an id.",
-        )
+def _read(options: Namespace) -> Data:
+    sheet, reading = None, _reading(options)
+    try:
+        with blaming(options.file), working("Finding the table"):
+            sheet = sheet_in(read_bytes(options.file), reading)
+            data = select(sheet, reading, Selection(options.columns, options.categories, options.weights))
+    finally:  # What was left out may be the cause of an error.
+        tell_notes(sheet.notes if sheet else [])
+    data.X = best_layout(data.X)
+    return data
 
 
-def _summary(data: Data, model: AIMKMeans) -> str:
-    lines = [
-        f"{len(data.X):,} rows, {len(data.features):,} features, {model.n_clusters} clusters",
-        f"SSE {model.inertia_:.8g} (lambda {model.lam_:g}{', refined' if model.refine else ''})",
-    ]
-    if data.classes is not None:
-        scores = agreement(data.classes, model.labels_)
-        lines.append("  ".join(f"{_SCORE_NAMES[name]} {value:.4f}" for name, value in scores.items()))
-    sizes = np.bincount(model.labels_, minlength=model.n_clusters)
-    lines += ["", "cluster      rows   share"]
-    lines += [f"{label:7d} {size:9,d} {size / len(data.X):7.1%}" for label, size in enumerate(sizes)]
-    return "\n".join(lines)
+def _checked_k(k: int | range, data: Data, notes: list[str]) -> int | range:
+    n_rows = data.X.shape[0] if data.weights is None else int(np.count_nonzero(data.weights))
+    rows = f"the number of rows{'' if n_rows == data.X.shape[0] else ' with a weight'}, {n_rows:,}"
+    if isinstance(k, range):
+        if k.start >= n_rows:
+            raise InputError(f"a range for -k must start below {rows}.")
+        if k[-1] >= n_rows:
+            notes.append(f"Tried k only up to {n_rows - 1}, as a silhouette needs more rows than clusters.")
+            k = range(k.start, n_rows)
+    elif not 1 <= k <= n_rows:
+        raise InputError(f"-k must be from 1 to {rows}, not {k}.")
+    largest = k[-1] if isinstance(k, range) else k
+    if largest * data.X.shape[1] > _MOST_CENTER_CELLS:
+        found = f"{largest:,} centres x {data.X.shape[1]:,} features"
+        raise InputError(f"{found} is past the limit of {_MOST_CENTER_CELLS:,} values.")
+    return k
+
+
+def _fit(options: Namespace, X: Matrix, k: int, weights: Floats | None) -> Any:
+    from aimk._estimator import AIMKMeans  # Imported late, so that a bad file is refused at once.
+
+    model = AIMKMeans(k, options.lam, options.refine, options.sample_size)
+    return model.fit(X)
+
+
+def _analyse(options: Namespace, data: Data, notes: list[str]) -> Result:
+    k, variances = _checked_k(options.k, data, notes), variances_of(data)
+    notes += doubts_on_balance(data, variances, options.scale)
+    tell_notes(notes)
+    scaling = Scaling.of(data, variances, options.scale)
+    X, choice = scaling.apply(data.X), None
+    with warnings.catch_warnings(record=True) as caught, working("Clustering"):
+        if isinstance(k, range):
+            choice, model = choose_k(X, data.weights, k, partial(_fit, options))
+        else:
+            model = _fit(options, X, k, data.weights)
+    doubts = [Doubt(message) for message in dict.fromkeys(str(warning.message) for warning in caught)]
+    tell_notes(doubts)
+    data.sheet.notes.extend(notes + doubts)
+    return Result(data, variances, scaling, X, model, choice, options.scale)
+
+
+def _saved_model(result: Result, reading: Options) -> SavedModel:
+    weights = result.data.weights
+    distances = result.distances if weights is None else result.distances[weights > 0]
+    far = _FAR_FACTOR * float(np.quantile(distances, 1 - _FAR_SHARE, method="higher"))
+    return SavedModel(result.data.recipe, result.scaling, result.centers, far, reading)
+
+
+def _writers(result: Result, options: Namespace) -> dict[str, Writer]:
+    def out(stream: BinaryIO, suffix: str | None) -> list[str]:
+        return write_labelled(stream, suffix, result.data, result.labels)
+
+    def centers(stream: BinaryIO, suffix: str | None) -> None:
+        text = centers_text(result.profiles, "\t" if suffix == ".tsv" else ",", stream.isatty())
+        stream.write(text.encode())
+
+    def save(stream: BinaryIO, suffix: str | None) -> None:
+        stream.write(_saved_model(result, _reading(options)).as_json().encode())
+
+    def plot(stream: BinaryIO, suffix: str | None) -> None:
+        from aimk._cli.views.plot import write_plot
+
+        write_plot(stream, result, suffix or "")
+
+    def report(stream: BinaryIO, suffix: str | None) -> None:
+        from aimk._cli.views.report import report_of
+
+        stream.write(report_of(result, options.file).encode())
+
+    return {"out": out, "centers": centers, "save": save, "plot": plot, "report": report}
 
 
 def cluster(options: Namespace) -> None:
-    output.check_targets(options.file, options.out, options.plot)
-    data = read_data(options.file, Options(**{f.name: getattr(options, f.name) for f in fields(Options)}))
-    for note in data.sheet.notes:
-        _tell("note", note)
-    if not 1 <= options.k <= len(data.X):
-        raise InputError(f"-k must be from 1 to the number of rows, {len(data.X):,}, not {options.k}.")
-    X = checked_array(data.X)
-    X = z_scores(X) if options.scale else X
-    _warn_of_dominance(X, data.features)
-    model = AIMKMeans(
-        options.k, options.lam, options.refine, options.sample_size, verbose=sys.stderr.isatty()
-    )
-    with warnings.catch_warnings(record=True) as caught:
-        model.fit(X)
-    for warning in caught:
-        _tell("warning", warning.message)
-    if options.out:
-        output.write_rows(options.out, data, model.labels_)
-    if options.plot:
-        from aimk._cli.plot import plot_clusters
-
-        plot_clusters(options.plot, X, data.features, model.labels_, model.cluster_centers_)
-    print(_summary(data, model))
-    for path in filter(None, (options.out, options.plot)):
-        _tell("wrote", path)
+    if isinstance(options.k, range) and len(options.k) > _MOST_TRIALS:
+        raise InputError(f"a range for -k may have at most {_MOST_TRIALS} values, not {len(options.k):,}.")
+    targets = Targets(options, [options.file])
+    result = _analyse(options, _read(options), notes=[])
+    targets.write(_writers(result, options), summary_of(result))

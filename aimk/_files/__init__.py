@@ -1,30 +1,64 @@
 """Formats in and formats out: reads data files as people save them, and writes results whole or not at all.
 
-`read_data` goes from bytes (`opening`) through cells (`delimited`, `workbook`, `libsvm`) and a table
-(`layout`, `numbers`) to features (`columns`).
+Reading goes from bytes (`opening`, `decoding`) through a grid of cells (`formats`) and the table in it
+(`table`, `sheet`) to features (`features`). `reader` joins those steps, and `labelled` writes the table back.
 """
 
-from aimk._files.columns import title_of
-from aimk._files.libsvm import read_libsvm
-from aimk._files.model import Data, Options, Sheet
-from aimk._files.opening import MOST_BYTES, decode, is_zip, read_bytes
-from aimk._files.reader import read_data
-from aimk._files.writing import check_fits_xlsx, replacing, write_csv, write_text, write_xlsx
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from aimk._files.decoding import decode
+from aimk._files.formats.libsvm import read_libsvm
+from aimk._files.limits import MOST_BYTES
+from aimk._files.model import Category, Data, Matrix, Options, Recipe, Selection, is_sparse
+from aimk._files.opening import STANDARD_STREAM, blaming, is_zip, read_bytes
+from aimk._files.wording import Doubt, counted, harmless, listed, quoted, rows_named, shortened
+from aimk._files.writing import csv_text, replacing, write_csv, write_text
+
+if TYPE_CHECKING:
+    from aimk._files.labelled import write_labelled
+    from aimk._files.reader import read_data, select, select_like, sheet_in
 
 __all__ = [
     "MOST_BYTES",
+    "STANDARD_STREAM",
+    "Category",
     "Data",
+    "Doubt",
+    "Matrix",
     "Options",
-    "Sheet",
-    "check_fits_xlsx",
+    "Recipe",
+    "Selection",
+    "blaming",
+    "counted",
+    "csv_text",
     "decode",
+    "harmless",
+    "is_sparse",
     "is_zip",
+    "listed",
+    "quoted",
     "read_bytes",
     "read_data",
     "read_libsvm",
     "replacing",
-    "title_of",
+    "rows_named",
+    "select",
+    "select_like",
+    "sheet_in",
+    "shortened",
     "write_csv",
+    "write_labelled",
     "write_text",
-    "write_xlsx",
 ]
+
+# Loaded on first use, as they need Arrow.
+_HOMES = {"write_labelled": "labelled"} | dict.fromkeys(
+    ("read_data", "select", "select_like", "sheet_in"), "reader"
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

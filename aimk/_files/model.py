@@ -1,10 +1,22 @@
 """What the readers take and give."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from aimk._types import Floats, Ints, Mask
+
+if TYPE_CHECKING:
+    from aimk._files.sheet import Sheet
+
+Matrix = Any
+"""A NumPy array of two dimensions, or a SciPy CSR array."""
+
+
+def is_sparse(values: Matrix) -> bool:
+    return not isinstance(values, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -21,37 +33,58 @@ class Options:
     encoding: str | None = None
 
 
-class Row(NamedTuple):
-    """The cells of a record, and the line or sheet row where it begins."""
+@dataclass(frozen=True)
+class Selection:
+    """Columns that the user gave a part. An entry of a list may name several, with commas between."""
 
-    line: int
-    cells: list[str]
+    columns: Sequence[str] = ()
+    categories: Sequence[str] = ()
+    weights: str | None = None
+
+
+class Category(NamedTuple):
+    name: str
+    levels: list[str]
 
 
 @dataclass
-class Sheet:
-    """A file as columns. `values[:, j]` is NaN where column j holds no number."""
+class Recipe:
+    """How columns become features: first the columns of numbers, then one feature for each level."""
 
-    names: list[str]
-    values: Floats
-    lines: Sequence[int]
-    rows: list[list[str]] | None = None
-    """The cells as typed, if the file holds text."""
-    delimiter: str = ","
-    label: str | None = None
-    """The column that the format itself sets aside for classes."""
-    notes: list[str] = field(default_factory=list)
+    numbers: list[str]
+    categories: list[Category]
+    means: Floats
+    """Of each feature. They fill the gaps, if gaps are filled."""
+    width: int | None = None
+    """How many columns the file had, if they had no names. Another such file must have as many."""
 
-    def records(self) -> Iterable[Sequence[Any]]:
-        return self.rows if self.rows is not None else (row.tolist() for row in self.values)
+    @property
+    def features(self) -> list[str]:
+        levels = [f"{name}={level}" for name, levels in self.categories for level in levels]
+        return [*self.numbers, *levels]
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.numbers, *(category.name for category in self.categories)]
 
 
 @dataclass
 class Data:
-    """The features and classes in the `used` rows of a sheet."""
+    """The features, in the file's own units, of the `used` rows of a sheet."""
 
-    X: Floats
-    features: list[str]
-    classes: Ints | None
+    X: Matrix
+    recipe: Recipe
     used: Mask
-    sheet: Sheet
+    sheet: "Sheet"
+    columns: list[int]
+    """The columns of the sheet that the features come from."""
+    classes: Ints | None = None
+    weights: Floats | None = None
+
+    @property
+    def features(self) -> list[str]:
+        return self.recipe.features
+
+    @property
+    def lines(self) -> Ints:
+        return self.sheet.lines[self.used]

@@ -1,56 +1,102 @@
 """Reads any supported file, telling the format from its content."""
 
-import io
+import re
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
 
 from aimk._errors import InputError
-from aimk._files.columns import select
-from aimk._files.delimited import read_rows
-from aimk._files.layout import to_sheet
-from aimk._files.libsvm import looks_like_libsvm, read_libsvm
-from aimk._files.model import Data, Options, Sheet
-from aimk._files.opening import decode, is_zip, read_bytes
-from aimk._files.workbook import read_workbook
+from aimk._files.decoding import Text, as_text
+from aimk._files.features import extract
+from aimk._files.formats import arff, arrays, columnar, delimited, libsvm, records, word_vectors, workbook
+from aimk._files.grid import Grid
+from aimk._files.limits import check_cells
+from aimk._files.model import Data, Options, Recipe, Selection, is_sparse
+from aimk._files.opening import blaming, is_workbook, is_zip, members_of, read_bytes
+from aimk._files.sheet import Sheet
+from aimk._files.table.columns import Parts, assign_parts
+from aimk._files.table.layout import find_table
+from aimk._files.wording import counted, listed, quoted
+
+_MARKUP = re.compile(rb"\s*<(!doctype|html|\?xml|table)", re.IGNORECASE)
 
 
-def _npy_sheet(content: bytes) -> Sheet:
-    try:
-        array = np.load(io.BytesIO(content), allow_pickle=False)
-    except (ValueError, EOFError, MemoryError) as error:
-        raise InputError(f"the array cannot be loaded ({error}).") from error
-    if array.dtype.kind not in "fiub" or array.ndim not in (1, 2) or not array.size:
-        raise InputError(f"it holds {array.dtype} of shape {array.shape}, not a table of real numbers.")
-    values = array.reshape(len(array), -1).astype(np.float64, copy=False)
-    return Sheet([""] * values.shape[1], values, range(1, len(values) + 1))
+def _text_grid(file: Text, options: Options) -> Grid:
+    content = file.utf8
+    if not content or content.isspace():
+        raise InputError("it is empty.")
+    if _MARKUP.match(content):
+        raise InputError("it is a web page or XML, not a table. Save it as CSV, xlsx or Parquet.")
+    if records.looks_like_json(content):
+        return records.read_json(content)
+    if arff.looks_like_arff(content):
+        return arff.read_arff(content)
+    if libsvm.looks_like_libsvm(content):
+        X, labels, base = libsvm.read_sparse(content.decode())
+        return arrays.sparse_grid(X, "feature", base, labels)
+    if options.header is None and (length := word_vectors.vector_length(content)):
+        return word_vectors.read_word_vectors(content, length)
+    return delimited.read_delimited(file, options.decimal)
 
 
-def _libsvm_sheet(text: str) -> Sheet:
-    X, labels, base = read_libsvm(text)
-    names = [f"feature {index + base}" for index in range(X.shape[1])]
-    return Sheet([*names, "label"], np.column_stack([X, labels]), range(1, len(X) + 1), label="label")
-
-
-def _read_sheet(content: bytes, options: Options) -> Sheet:
+def _grid(content: bytes, options: Options) -> Grid:
     if content.startswith(b"\x93NUMPY"):
-        return _npy_sheet(content)
+        return arrays.read_npy(content)
+    if content.startswith(b"PAR1\x15"):  # The last byte opens the first page, and no column's name has it.
+        return columnar.read_parquet(content)
     if is_zip(content):
-        rows, notes = read_workbook(content, options.sheet)
-        sheet = to_sheet(rows, options, None)
-    else:
-        text, notes = decode(content, options.encoding)
-        if looks_like_libsvm(text):
-            return _libsvm_sheet(text)
-        rows, delimiter = read_rows(text)
-        sheet = to_sheet(rows, options, delimiter)
-    sheet.notes[:0] = notes
-    return sheet
+        read = workbook.read_workbook if is_workbook(members_of(content)) else arrays.read_npz
+        return read(content, options.sheet)
+    file = as_text(content, options.encoding)
+    grid = _text_grid(file, options)
+    grid.notes[:0] = file.notes
+    return grid
+
+
+def sheet_in(content: bytes, options: Options, expected: Collection[str] = ()) -> Sheet:
+    """The table in these bytes. `expected` has names that its header is known to hold."""
+    if options.label is not None and not options.label.isdecimal():
+        expected = [*expected, options.label]
+    return find_table(_grid(content, options), options, expected)
+
+
+def select(sheet: Sheet, options: Options, selection: Selection) -> Data:
+    """The features that the sheet offers. Those of a sparse format stay sparse."""
+    return extract(sheet, assign_parts(sheet, options, selection), options.missing)
+
+
+def select_like(sheet: Sheet, recipe: Recipe, missing: str) -> Data:
+    """The features that another file had, found by their names."""
+    if recipe.width is not None and not any(sheet.names):
+        if len(sheet.names) != recipe.width:
+            found = f"it has {counted(len(sheet.names), 'column')}, and the model's file had {recipe.width:,}"
+            raise InputError(f"{found}. Neither has a header by which to match them.")
+        sheet.notes.append("The columns have no names, so they were matched by their order.")
+    numbers = [sheet.named(name) for name in recipe.numbers]
+    categories = [sheet.named(category.name) for category in recipe.categories]
+    absent = [
+        name for name, column in zip(recipe.columns, numbers + categories, strict=True) if column is None
+    ]
+    if sheet.grid.omits_zeros and sheet.names:
+        word = sheet.names[0].split()[0]
+        absent = [name for name in absent if name not in recipe.numbers or not name.startswith(f"{word} ")]
+    if absent:
+        names = listed(list(map(quoted, absent)))
+        raise InputError(f"the model needs {names}, which it lacks. Its columns are: {sheet.listing()}.")
+    parts = Parts([at for at in numbers if at is not None], [at for at in categories if at is not None])
+    in_use = {*parts.numbers, *parts.categories, sheet.grid.label}
+    if unused := [quoted(title) for column, title in enumerate(sheet.titles) if column not in in_use]:
+        sheet.notes.append(f"Left out {listed(unused)}: not in the model.")
+    return extract(sheet, parts, missing, recipe)
 
 
 def read_data(path: Path, options: Options) -> Data:
-    """CSV, TSV, xlsx, npy or LIBSVM, plain or in gzip, bzip2, xz or zip."""
-    try:
-        return select(_read_sheet(read_bytes(path), options), options)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+    """Any supported file, with its features as a dense array of float64."""
+    with blaming(path):
+        data = select(sheet_in(read_bytes(path), options), options, Selection())
+        if is_sparse(data.X):
+            check_cells(*data.X.shape)
+            data.X = data.X.toarray()
+        data.X = np.require(data.X, np.float64, ["C_CONTIGUOUS", "WRITEABLE"])
+        return data

@@ -1,18 +1,21 @@
-"""Writes files whole or not at all, and tables in which text stays text."""
+"""Writes files whole or not at all, and CSV in which text stays text."""
 
 import csv
+import io
+import re
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from aimk._errors import InputError
 from aimk._files.numbers import is_number
 
-_XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384
+FORMULA_OPENING = r"^\s*[-=+@]"
+_OPENS_FORMULA = re.compile(FORMULA_OPENING)
+# Signs alone are no formula. Nor are digits with only spaces or brackets between them, as in phone numbers.
+_ONLY_SIGNS = re.compile(r"[-=+@\s]*")
+_PHONE_NUMBER = re.compile(r"\+(?=.*(?:[\d)] +[\d(]|\d\())[-\d ()./]+")
 
 
 @contextmanager
@@ -32,39 +35,29 @@ def write_text(path: Path, text: str) -> None:
         draft.write_text(text, encoding="utf-8", newline="\n")
 
 
-def _inert(cell: Any) -> Any:
-    """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
-    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number(cell):
-        return f"'{cell}"
-    return cell
+def could_run(cell: Any) -> bool:
+    """True if a spreadsheet that opens a CSV file might run this cell as a formula."""
+    if not isinstance(cell, str) or not _OPENS_FORMULA.match(cell):
+        return False
+    return not (_ONLY_SIGNS.fullmatch(cell) or _PHONE_NUMBER.fullmatch(cell.strip()) or is_number(cell))
+
+
+def inert(cell: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running the cell."""
+    return f"'{cell}" if could_run(cell) else cell
+
+
+def csv_line(cells: Iterable[Any], delimiter: str = ",") -> str:
+    """Without a line end."""
+    line = io.StringIO(newline="")
+    # With both line ends named, a cell that holds either one is quoted.
+    csv.writer(line, delimiter=delimiter, lineterminator="\r\n").writerow(cells)
+    return line.getvalue().removesuffix("\r\n")
+
+
+def csv_text(rows: Iterable[Sequence[Any]], delimiter: str = ",") -> str:
+    return "".join(csv_line(map(inert, row), delimiter) + "\n" for row in rows)
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Any]], delimiter: str = ",") -> None:
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
-        writer.writerows([_inert(cell) for cell in row] for row in rows)
-
-
-def check_fits_xlsx(n_rows: int, n_columns: int) -> None:
-    if n_rows > _XLSX_ROWS or n_columns > _XLSX_COLUMNS:
-        raise InputError(f"A sheet holds {_XLSX_ROWS:,} rows and {_XLSX_COLUMNS:,} columns. Write a .csv.")
-
-
-def write_xlsx(path: Path, rows: Iterable[Sequence[Any]]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
-
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("clusters")
-
-    def typed(value: Any) -> Any:
-        if not isinstance(value, str):
-            return None if np.isnan(value) else value
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-        cell.data_type = "s"  # Else a leading "=" makes a formula.
-        return cell if value else None
-
-    for row in rows:
-        sheet.append([typed(value) for value in row])
-    with replacing(path) as draft:
-        book.save(draft)
+    write_text(path, csv_text(rows, delimiter))

@@ -123,14 +123,14 @@ def test_a_gap_is_an_error_unless_dropped_or_filled(read, gap):
     ("content", "cause"),
     [
         ("", "empty"),
-        ("a,b\n", "no column holds numbers"),
+        ("a,b\n", "no rows of data"),
         ("a,b\n1,2\n3,about 4\n5,6\n", "row 3, column 2.*'about 4'"),
         ("a,b\n1,2\n3,inf\n5,6\n", "row 3, column 2.*finite"),
         ("a,b\n1,2\n3,4,5\n5,6\n", "line 3 has 3 cells"),
         ('a,b\n"1,234",2\n"3,456",4\n', "--decimal"),
         ("1 1:2\n1 1:1e-012:3\n", "data: line 2.*1:1e-012:3"),
         ("1 1:2 1:3\n", "line 1: an index appears twice"),
-        ("1 1:2 99999999999:1\n", "past the limit"),
+        ("1 1:2 99999999999999999999:1\n", "past the limit"),
         (SAVED["gzip"][:-20], "cut off"),
         (SAVED["xlsx"][:-200], "cut off"),
         (SAVED["npy"][:-20], "cannot be loaded"),
@@ -151,7 +151,7 @@ def test_rows_without_a_label_are_noted(read):
 
 
 def test_a_file_past_the_limit_is_refused_also_when_compressed(read, monkeypatch):
-    monkeypatch.setattr("aimk._files.opening.MOST_BYTES", 1000)
+    monkeypatch.setattr("aimk._files.limits.MOST_BYTES", 1000)
     for content in (b"1\n" * 600, gzip.compress(b"1\n" * 600)):
         with pytest.raises(InputError, match="limit"):
             read(content)

@@ -1,0 +1,104 @@
+"""What sets each cluster apart, in the file's own units."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from aimk._files import Data, is_sparse, shortened
+from aimk._types import Floats, Ints
+
+_MOST_TRAITS = 3
+_LEAST_TRAIT = 0.3  # In standard deviations. A smaller difference from all rows is not worth a word.
+_DIGITS = 3
+_LONGEST_NAME = 40
+
+
+def rounded(value: float, deviation: float) -> str:
+    """With three digits, or more if the column varies by less than that would show."""
+    if value == 0:
+        return "0"
+    size = math.floor(math.log10(abs(value)))
+    resolution = min(size, math.floor(math.log10(deviation)) + 1) if deviation else size
+    if not -5 < size < 15:
+        return f"{value:.{min(size - resolution + _DIGITS, 15)}g}"
+    if deviation:  # A mean that is zero but for rounding needs no more places than its column.
+        resolution = max(resolution, math.floor(math.log10(deviation)) - 1)
+    return f"{value:,.{min(max(_DIGITS - 1 - resolution, 0), 15)}f}"
+
+
+@dataclass
+class Profiles:
+    data: Data
+    sizes: Ints
+    weights: Floats
+    """Of each cluster. They are its sizes if the rows have none."""
+    means: Floats
+    """Of shape (clusters, features). For a level of a category, it is the share of rows."""
+    deviations: Floats
+    """Of each feature, over all rows."""
+
+    @classmethod
+    def of(cls, data: Data, labels: Ints, centers: Floats, variances: Floats) -> "Profiles":
+        """`centers` are in the file's units. They stand in for the means of a cluster without weight."""
+        row_weights = np.ones(len(labels)) if data.weights is None else data.weights
+        members = csr_array((row_weights, (labels, np.arange(len(labels)))), (len(centers), len(labels)))
+        sums, weights = members @ data.X, np.asarray(members.sum(axis=1)).reshape(-1, 1)
+        means = np.divide(
+            sums.toarray() if is_sparse(sums) else sums, weights, out=centers.copy(), where=weights > 0
+        )
+        return cls(
+            data, np.bincount(labels, minlength=len(centers)), weights[:, 0], means, np.sqrt(variances)
+        )
+
+    @cached_property
+    def features(self) -> list[str]:
+        return self.data.features
+
+    @cached_property
+    def shares(self) -> Floats:
+        return self.weights / self.weights.sum()
+
+    @cached_property
+    def contrasts(self) -> Floats:
+        """How far each mean lies from that of all rows, in standard deviations."""
+        differences = self.means - self.data.recipe.means
+        return np.divide(
+            differences, self.deviations, out=np.zeros_like(differences), where=self.deviations > 0
+        )
+
+    def shown(self, feature: int, cluster: int | None = None) -> str:
+        """The mean of a cluster, or of all rows."""
+        value = self.data.recipe.means[feature] if cluster is None else self.means[cluster, feature]
+        if feature >= len(self.data.recipe.numbers):
+            return f"{value:.0%}"
+        return rounded(value, self.deviations[feature])
+
+    def _strongest(self, cluster: int) -> list[int]:
+        """At most one level of each category: the one that is most over-represented."""
+        contrasts, start = self.contrasts[cluster], len(self.data.recipe.numbers)
+        strengths = np.abs(contrasts)
+        for category in self.data.recipe.categories:
+            levels = slice(start, start + len(category.levels))
+            leader = start + contrasts[levels].argmax()
+            strengths[levels] = 0
+            strengths[leader], start = contrasts[leader], levels.stop
+        order = np.argsort(-strengths, kind="stable")[:_MOST_TRAITS]
+        return order[strengths[order] >= _LEAST_TRAIT].tolist()
+
+    def traits(self, cluster: int) -> list[str]:
+        """As in "high income 81,200 (all: 52,300)"."""
+        traits = []
+        for feature in self._strongest(cluster):
+            direction = "high " if self.contrasts[cluster, feature] > 0 else "low "
+            is_level = feature >= len(self.data.recipe.numbers)
+            name = ("" if is_level else direction) + shortened(self.features[feature], _LONGEST_NAME)
+            traits.append(f"{name} {self.shown(feature, cluster)} (all: {self.shown(feature)})")
+        return traits or ["near the average" if self.sizes[cluster] else "empty"]
+
+    def telling_features(self, most: int) -> list[int]:
+        """Those in which the clusters differ most, in the file's order."""
+        explained = self.shares @ np.square(self.contrasts)
+        return sorted(np.argsort(-explained, kind="stable")[:most].tolist())

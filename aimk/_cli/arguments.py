@@ -1,0 +1,117 @@
+"""The command line of `aimk`."""
+
+import argparse
+import re
+from pathlib import Path
+
+from aimk._cli.harness import HARNESS_COMMANDS
+
+_FORMATS = (
+    "CSV, xlsx, Parquet, JSON, ARFF, word vectors, LIBSVM, npy or npz, maybe compressed; - is standard input"
+)
+_OUT = "write the rows with a `cluster` column (.csv, .tsv, .xlsx, .parquet, .json, .jsonl, or -)"
+
+
+def _lam(text: str) -> float | str:
+    return text if text == "auto" else float(text)
+
+
+def _sample_size(text: str) -> int | str | None:
+    if text == "all":
+        return None
+    return text if text in ("auto", "sqrt") else int(text)
+
+
+_lam.__name__, _sample_size.__name__ = "lambda", "sample size"  # argparse shows these in its errors.
+
+
+def _k(text: str) -> int | range:
+    bounds = re.fullmatch(r"\s*(\d{1,9})\s*[-–]\s*(\d{1,9})\s*", text)
+    if bounds is None:
+        try:
+            return int(text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(
+                f"give a number, or a range such as 2-10, not {text!r}"
+            ) from None
+    low, high = map(int, bounds.groups())
+    if not 1 <= low <= high:
+        raise argparse.ArgumentTypeError(f"a range must start at 1 or more and go up, unlike {text!r}")
+    return low if low == high else range(low, high + 1)
+
+
+def _add_reading_options(command: argparse.ArgumentParser, missing: str | None) -> None:
+    add = command.add_argument_group("reading").add_argument
+    gaps = f"rows with empty cells (default: {missing or 'as in the fit'})"
+    add("--missing", choices=["error", "drop", "mean"], default=missing, help=gaps)
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the table has one (default: detect)")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , (default: detect)")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or array of an npz (default: the largest)")
+    add("--encoding", metavar="NAME", help="the encoding of a text file (default: detect)")
+
+
+def _add_column_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "columns (by name, or by number from 1; COLUMNS as in a,b,c)"
+    ).add_argument
+    for flag, purpose in {
+        "--columns": "use only these columns of numbers",
+        "--categories": "also use these as categories, each weighing as one scaled feature",
+        "--ignore": "leave these out",
+        "--keep": "use these, though they look like ids, codes, dates or yes and no",
+    }.items():
+        add(flag, metavar="COLUMNS", action="append", default=[], help=purpose)
+    add("--weights", metavar="COLUMN", help="how much each row counts")
+    add("--label", metavar="COLUMN", help="true classes: left out of the features, and scored against")
+
+
+def _add_cluster_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", type=Path, metavar="FILE", help=_FORMATS)
+    command.add_argument("-k", type=_k, required=True, help="the number of clusters, or a range to try: 2-10")
+    add = command.add_argument_group("results").add_argument
+    add("--out", type=Path, metavar="FILE", help=_OUT)
+    add("--centers", type=Path, metavar="FILE", help="write each cluster's size and means (.csv, .tsv, or -)")
+    add("--report", type=Path, metavar="FILE", help="write a page that explains the clusters (.html)")
+    add("--plot", type=Path, metavar="FILE", nargs="?", const=Path("clusters.png"), help=".png, .pdf or .svg")
+    add("--save", type=Path, metavar="FILE", help="write the model, for `aimk assign` (.json)")
+    _add_column_options(command)
+    add = command.add_argument_group("fitting").add_argument
+    add("--scale", action="store_true", help="give every feature zero mean and unit variance")
+    add("--effort", type=float, default=1.0, help="how long to search for a lower SSE (default: 1)")
+    add("--lam", type=_lam, default="auto", help="weight of distance against density, 0 to 1 (default: auto)")
+    add("--no-refine", dest="refine", action="store_false", help="stop after the paper's k-means")
+    add("--sample-size", type=_sample_size, default="auto", metavar="N", help="a number, auto, sqrt or all")
+    _add_reading_options(command, missing="error")
+
+
+def _add_assign_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("model", type=Path, metavar="MODEL", help="written by `aimk cluster --save`")
+    command.add_argument("file", type=Path, metavar="FILE", help=_FORMATS)
+    command.add_argument("--out", type=Path, metavar="FILE", help=_OUT)
+    _add_reading_options(command, missing=None)
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when it is asked for, which keeps the start quick."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"aimk {version('aimk')}")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="aimk", description="K-means that gives the same result every time."
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, purpose, add_options in (
+        ("cluster", "cluster the rows of a file", _add_cluster_options),
+        ("assign", "label the rows of a file with a saved model", _add_assign_options),
+    ):
+        add_options(commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}."))
+    for name, purpose in HARNESS_COMMANDS.items():  # Listed for the help. They parse their own arguments.
+        commands.add_parser(name, help=purpose)
+    return parser

@@ -1,0 +1,88 @@
+"""The files that a command writes: checked before any work, and put in place only when all are whole."""
+
+import io
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO
+
+from aimk._cli.messages import tell, tell_notes, working
+from aimk._errors import InputError
+from aimk._files import STANDARD_STREAM, replacing
+
+Writer = Callable[[BinaryIO, str | None], list[str] | None]
+"""Takes the stream and the file's suffix, which is None for standard output. It may return notes."""
+
+_SUFFIXES = {
+    "out": (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".json", ".jsonl", ""),
+    "centers": (".csv", ".tsv", ".txt", ""),
+    "report": (".html", ".htm"),
+    "plot": (".png", ".pdf", ".svg"),
+    "save": (".json", ""),
+}
+
+
+def _check_file(flag: str, target: Path, inputs: list[Path]) -> None:
+    if target.suffix.lower() not in _SUFFIXES[flag]:
+        raise InputError(
+            f"--{flag} must end in one of {' '.join(_SUFFIXES[flag]).strip()}, not {target.suffix!r}."
+        )
+    if target.exists() and not target.is_file():
+        raise InputError(f"--{flag} {target} is not a regular file. Give a file name.")
+    if target.exists() and any(_is_same_file(target, source) for source in inputs):
+        raise InputError(f"--{flag} {target} is the input file. Give another name.")
+    folder = next(parent for parent in target.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(
+            f"--{flag} {target} cannot be written, as {folder} is no folder that you may write to."
+        )
+
+
+def _is_same_file(target: Path, source: Path) -> bool:
+    if source != STANDARD_STREAM:
+        return source.exists() and target.samefile(source)
+    try:
+        return os.path.samestat(target.stat(), os.fstat(sys.stdin.fileno()))
+    except (AttributeError, io.UnsupportedOperation):  # Standard input is closed, or is no file.
+        return False
+
+
+class Targets:
+    def __init__(self, options: Namespace, inputs: list[Path]) -> None:
+        """Refuses a target that cannot be written, or that would destroy an input or another target."""
+        self.paths: dict[str, Path] = {
+            flag: path for flag in _SUFFIXES if (path := getattr(options, flag, None))
+        }
+        flags: dict[Path, str] = {}
+        for flag, target in self.paths.items():
+            if target != STANDARD_STREAM or flag == "plot":
+                _check_file(flag, target, inputs)
+            if flags.setdefault(target.resolve(), flag) != flag:
+                raise InputError(f"--{flags[target.resolve()]} and --{flag} both name {target}.")
+
+    def write(self, writers: Mapping[str, Writer], summary: str) -> None:
+        """Writes each target with the writer for its flag, and prints the summary."""
+        files = {flag: path for flag, path in self.paths.items() if path != STANDARD_STREAM}
+        notes: list[str] = []
+        with ExitStack() as drafts:
+            for flag, path in files.items():
+                try:
+                    with (
+                        working(f"Writing --{flag}"),
+                        drafts.enter_context(replacing(path)).open("wb") as stream,
+                    ):
+                        notes += writers[flag](stream, path.suffix.lower()) or []
+                except OSError as error:
+                    raise InputError(
+                        f"--{flag} {path} cannot be written: {error.strerror or error}."
+                    ) from error
+        piped = self.paths.keys() - files.keys()
+        for flag in piped:
+            notes += writers[flag](sys.stdout.buffer, None) or []
+        print(summary, file=sys.stderr if piped else sys.stdout, flush=True)
+        tell_notes(notes)
+        for path in files.values():
+            tell("wrote", path)

@@ -1,0 +1,106 @@
+"""One page that explains the clusters. It needs no other file, and runs no script."""
+
+import base64
+import io
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from aimk._cli.result import Result
+from aimk._cli.views import summary
+from aimk._cli.views.plot import colour_of, draw_curve, draw_scatter, write_figure
+from aimk._files import STANDARD_STREAM, Doubt, harmless, shortened
+
+_MOST_CLUSTERS, _MOST_FEATURES = 50, 40
+_TYPICAL_ROWS, _MOST_OTHER_COLUMNS, _MOST_FEATURE_COLUMNS = 5, 4, 10
+_LONGEST_CELL = 160
+_FULL_CONTRAST = 2  # A mean so many standard deviations from that of all rows gets the full colour.
+# Black text can be read on both, and they differ also for the colour-blind.
+_LOW, _HIGH, _WHITE = np.array([103, 169, 207]), np.array([239, 138, 98]), np.array([255, 255, 255])
+
+
+class _Picture(NamedTuple):
+    address: str
+    drawn: Any
+
+
+def _picture(size: tuple[float, float], draw: Callable[[Any], Any]) -> _Picture:
+    stream = io.BytesIO()
+    drawn = write_figure(stream, "png", size, lambda figure: draw(figure.subplots()))
+    return _Picture(f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}", drawn)
+
+
+def _heat_colour(contrast: float) -> str:
+    strength = min(abs(contrast) / _FULL_CONTRAST, 1)
+    mixed = _WHITE + strength * ((_HIGH if contrast > 0 else _LOW) - _WHITE)
+    return "#" + bytes(mixed.round().astype(np.uint8)).hex()
+
+
+def _typical_columns(result: Result) -> list[int]:
+    """A few of the columns that were left out, as those name the rows, and the most telling features."""
+    data, n_numbers = result.data, len(result.data.recipe.numbers)
+    in_use, in_vectors = (
+        set(data.columns),
+        {at for vector in data.sheet.grid.vectors.values() for at in vector},
+    )
+    others = [
+        column for column in range(len(data.sheet.names)) if column not in in_use and column not in in_vectors
+    ]
+    telling = [
+        data.columns[at] for at in result.profiles.telling_features(_MOST_FEATURE_COLUMNS) if at < n_numbers
+    ]
+    return sorted({*others[:_MOST_OTHER_COLUMNS], *telling, *data.columns[n_numbers:]})
+
+
+def _typical_rows(result: Result, label: int, columns: list[int]) -> list[tuple[int, list[str]]]:
+    """The line and the cells of the rows nearest to the centre, the nearest first."""
+    data = result.data
+    members = np.flatnonzero((result.labels == label) & (True if data.weights is None else data.weights > 0))
+    nearest = members[np.argsort(result.distances[members], kind="stable")[:_TYPICAL_ROWS]]
+    rows = data.sheet.rows[data.used][nearest]
+    texts = [cells.to_pylist() for cells in data.sheet.grid.source.text(columns, np.sort(rows))]
+    ranks = np.argsort(np.argsort(rows))
+    return [
+        (
+            int(data.sheet.grid.lines[row]),
+            [shortened(" ".join(cells[rank].split()), _LONGEST_CELL) for cells in texts],
+        )
+        for row, rank in zip(rows, ranks, strict=True)
+    ]
+
+
+def report_of(result: Result, file: Path) -> str:
+    data, profiles, choice, k = result.data, result.profiles, result.choice, len(result.centers)
+    columns = _typical_columns(result)
+    curves = {}
+    if choice is not None:
+        for measure in ("sse", "silhouette"):
+            curves[measure] = _picture((4, 2.8), partial(draw_curve, choice=choice, measure=measure))
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        finalize=lambda value: harmless(value) if type(value) is str else value,
+    )
+    return environment.get_template("report.html").render(
+        title="standard input" if file == STANDARD_STREAM else file.name,
+        result=result,
+        profiles=profiles,
+        summary=summary,
+        warnings=[str(note) for note in data.sheet.notes if isinstance(note, Doubt)],
+        notes=[note for note in data.sheet.notes if not isinstance(note, Doubt)],
+        curves=curves,
+        colours=[colour_of(label, k) for label in range(k)],
+        detailed=sorted(np.argsort(-profiles.weights, kind="stable")[:_MOST_CLUSTERS].tolist()),
+        features=profiles.telling_features(_MOST_FEATURES),
+        heat_colour=_heat_colour,
+        full_contrast=_FULL_CONTRAST,
+        scatter=_picture((6.4, 4.8), lambda axes: draw_scatter(axes, result)),
+        typical_titles=[shortened(data.sheet.titles[column]) for column in columns],
+        typical_rows=lambda label: _typical_rows(result, label, columns),
+    )

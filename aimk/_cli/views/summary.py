@@ -1,0 +1,93 @@
+"""The summary that the commands print, and the table of centres."""
+
+import math
+
+from aimk._cli.analysis.choice import SAMPLE_ROWS, Choice
+from aimk._cli.analysis.profiles import Profiles
+from aimk._cli.result import Result
+from aimk._files import Data, counted, csv_text, harmless, listed, shortened
+from aimk._types import Floats, Ints
+
+_SCORE_NAMES = {"acc": "ACC", "ri": "RI", "f": "F-measure", "ari": "ARI"}
+_MOST_NAMES = 30
+_BAR_WIDTH = 30  # For a silhouette of 1.
+_SIZES_HEADING = "cluster      rows   share"
+
+
+def size_line(data: Data, k: int) -> str:
+    n_rows, n_features = data.X.shape
+    return f"{counted(n_rows, 'row')}, {counted(n_features, 'feature')}, {counted(k, 'cluster')}"
+
+
+def columns_used(data: Data) -> str:
+    """A vector is named once, and not by each of its numbers."""
+    sheet, names = data.sheet, data.recipe.numbers
+    for vector, columns in sheet.grid.vectors.items():
+        parts = {sheet.titles[column] for column in columns}
+        if parts <= set(names):
+            names = [name for name in names if name not in parts]
+            names.append(f"{vector} ({counted(len(parts), 'number')})")
+    names = names + [f"{name} ({counted(len(levels), 'level')})" for name, levels in data.recipe.categories]
+    return listed(list(map(shortened, names)), _MOST_NAMES)
+
+
+def fit_line(result: Result) -> str:
+    model = result.model
+    return f"SSE {model.inertia_:.8g} (lambda {model.lam_:g}{', refined' if model.refine else ''})"
+
+
+def scores_line(result: Result) -> str | None:
+    if result.data.classes is None:
+        return None
+    from aimk._scores import agreement  # It loads SciPy's optimisers.
+
+    scores = agreement(result.data.classes, result.labels)
+    return "  ".join(f"{_SCORE_NAMES[name]} {value:.4f}" for name, value in scores.items())
+
+
+def choice_sentence(choice: Choice) -> str:
+    sample = f" on {SAMPLE_ROWS:,} of the rows" if choice.is_sampled else ""
+    return f"Chose k = {choice.chosen.k} by the silhouette{sample}. {choice.verdict}"
+
+
+def _choice_lines(choice: Choice) -> list[str]:
+    lines = ["   k             SSE  silhouette"]
+    for trial in choice.trials:
+        line = f"{trial.k:4d} {trial.sse:15.8g}"
+        if not math.isnan(trial.silhouette):
+            line += f" {trial.silhouette:11.3f}  {'#' * round(trial.silhouette * _BAR_WIDTH)}"
+        lines.append(f"{line}  <- chosen" if trial is choice.chosen else line.rstrip())
+    return [*lines, "", choice_sentence(choice), ""]
+
+
+def _size_lines(sizes: Ints, shares: Floats) -> list[str]:
+    return [f"{label:7d} {sizes[label]:9,d} {share:7.1%}" for label, share in enumerate(shares)]
+
+
+def summary_of(result: Result) -> str:
+    data, profiles = result.data, result.profiles
+    lines = [] if result.choice is None else _choice_lines(result.choice)
+    lines += [size_line(data, len(result.centers)), fit_line(result), *filter(None, [scores_line(result)])]
+    lines.append(f"Columns used: {columns_used(data)}")
+    if data.weights is not None:
+        lines.append("The SSE, shares and means are weighted.")
+    lines += ["", f"{_SIZES_HEADING}  what sets it apart"]
+    for label, line in enumerate(_size_lines(profiles.sizes, profiles.shares)):
+        lines.append(f"{line}  {'; '.join(profiles.traits(label))}")
+    return "\n".join(lines)
+
+
+def assignment_summary(data: Data, sizes: Ints) -> str:
+    lines = [size_line(data, len(sizes)), f"Columns used: {columns_used(data)}", "", _SIZES_HEADING]
+    return "\n".join(lines + _size_lines(sizes, sizes / sizes.sum()))
+
+
+def centers_text(profiles: Profiles, delimiter: str, for_terminal: bool) -> str:
+    """Fifteen digits are all that a spreadsheet keeps, and they hide the rounding of sums."""
+    own = ["cluster", "rows"]
+    names = [f"{name}_input" if name in own else name for name in profiles.features]
+    rows = [
+        [label, profiles.sizes[label], *(f"{mean:.15g}" for mean in means)]
+        for label, means in enumerate(profiles.means.tolist())
+    ]
+    return csv_text([own + (list(map(harmless, names)) if for_terminal else names), *rows], delimiter)

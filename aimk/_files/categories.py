@@ -1,0 +1,99 @@
+"""Reads a column as levels, such as the plans of customers or the true classes of rows."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from aimk._errors import InputError
+from aimk._files.cells import distinct
+from aimk._files.numbers import GAP_WORDS, parse
+from aimk._files.sheet import Sheet
+from aimk._files.wording import Doubt, counted, folded, listed, quoted, rows_named
+from aimk._types import Floats, Ints, Mask
+
+MOST_LEVELS = 200
+_EXACT_WHOLE = 2**53
+_NO_LEVEL = -1
+
+
+def key_of(level: str) -> str:
+    """What the spellings of one level share: "Oslo" and "oslo.", or "1" and "1.0"."""
+    number = parse(level, ".")
+    if abs(number) < _EXACT_WHOLE and level.strip()[-1].isdigit():
+        return repr(number)
+    key = folded(level)
+    return key.removesuffix(".") or key
+
+
+class Levels(NamedTuple):
+    """A column as the different texts in it, and each row's place among those."""
+
+    sheet: Sheet
+    column: int
+    texts: list[str]
+    places: Ints
+
+    @classmethod
+    def of(cls, sheet: Sheet, column: int) -> "Levels":
+        texts, places = distinct(sheet.text(column))
+        return cls(sheet, column, [text.strip() for text in texts], places)
+
+    @property
+    def title(self) -> str:
+        return quoted(self.sheet.titles[self.column])
+
+    @property
+    def gaps(self) -> Mask:
+        """Only empty cells, as "None" may be a plan and "NA" a region."""
+        return np.array([not text for text in self.texts])[self.places]
+
+    def learn(self, used: Mask) -> list[str]:
+        """The levels in these rows, each in its commonest spelling."""
+        counts = np.bincount(self.places[used], minlength=len(self.texts)).tolist()
+        spellings: dict[str, Counter[str]] = {}
+        for text, count in sorted(zip(self.texts, counts, strict=True)):
+            if text and count:
+                spellings.setdefault(key_of(text), Counter())[text] += count
+            if len(spellings) > MOST_LEVELS:
+                raise InputError(f"{self.title} has more than the limit of {MOST_LEVELS} categories.")
+        if not spellings:
+            raise InputError(f"{self.title} is empty, so it has no categories.")
+        if merged := [" and ".join(map(quoted, found)) for found in spellings.values() if len(found) > 1]:
+            self.sheet.notes.append(f"In {self.title}, read as one category: {listed(merged)}.")
+        if gap_words := sorted(GAP_WORDS.intersection(spellings)):
+            self.sheet.notes.append(
+                f"In {self.title}, {quoted(min(spellings[gap_words[0]]))} counts as a category."
+            )
+        return [spellings[key].most_common(1)[0][0] for key in sorted(spellings)]
+
+    def one_hot(self, levels: list[str], used: Mask) -> Floats:
+        """A row with a gap is all NaN, and one with another level all zeros."""
+        by_key = {key_of(level): place for place, level in enumerate(levels)}
+        codes = np.array([by_key.get(key_of(text), _NO_LEVEL) for text in self.texts])[self.places]
+        unseen = (codes == _NO_LEVEL) & ~self.gaps & used
+        if unseen.any():
+            names = [quoted(self.texts[place]) for place in np.unique(self.places[unseen])]
+            found = f"{counted(int(unseen.sum()), 'row')} with a category that the model has not seen"
+            where = rows_named(self.sheet.lines[unseen])
+            self.sheet.notes.append(
+                Doubt(f"{self.title} has {found}: {listed(names)} ({where}). It matches none.")
+            )
+        features = (codes[used, None] == np.arange(len(levels))).astype(np.float64)
+        features[self.gaps[used]] = np.nan
+        return features
+
+
+def classes_in(sheet: Sheet, column: int, used: Mask) -> Ints:
+    """The classes, numbered in the order of their labels."""
+    values = sheet.numbers(column)[used]
+    if not np.isnan(values).any():
+        return np.unique(values, return_inverse=True)[1]
+    levels = Levels.of(sheet, column)
+    places = levels.places[used]
+    if n_gaps := np.count_nonzero(
+        np.array([not text or text.lower() in GAP_WORDS for text in levels.texts])[places]
+    ):
+        sheet.notes.append(f"{n_gaps:,} rows have no label. What they hold counts as a class.")
+    ranks = {text: rank for rank, text in enumerate(sorted(set(levels.texts)))}
+    return np.unique(np.array([ranks[text] for text in levels.texts])[places], return_inverse=True)[1]

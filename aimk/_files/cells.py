@@ -1,0 +1,118 @@
+"""Tells what each cell holds, and reads whole columns of numbers at once.
+
+`numbers.parse` defines what a number is. Arrow only takes over the simple spellings, for speed.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from aimk._files.numbers import GAP_WORDS, parse
+from aimk._types import Floats, Mask
+
+Texts = Any
+"""An Arrow array of strings, chunked or not, without nulls."""
+Kinds = NDArray[np.int8]
+
+EMPTY = 0
+GAP = 1  # A word for "no value", such as NA.
+TEXT = 2
+# The kinds from here on are numbers.
+PLAIN = 3  # As a program writes them: -12.5
+DRESSED = 4  # With a comma, digit groups, a currency sign or the like.
+STORED = 5  # Stored as a number by the format, so that no decimal mark applies.
+
+_SIMPLE = r"^[-+]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d{{1,4}})?$"
+# Names, dates and times fail these tests, and so never reach the slow parser.
+_MAY_BE_NUMBER = r"^[^A-Za-z:/]*\p{Nd}[^A-DF-Za-df-z:/]*$"
+_INNER_HYPHEN = r"\d-\d"
+_PROBED_CELLS = 4
+
+
+def texts_of(cells: Sequence[str]) -> Texts:
+    return pa.array(cells, pa.string())
+
+
+def mask_of(flags: Any) -> Mask:
+    return np.array(flags, bool)
+
+
+def matching(cells: Texts, pattern: str, ignore_case: bool = False) -> Mask:
+    return mask_of(pc.match_substring_regex(cells, pattern, ignore_case=ignore_case))
+
+
+def distinct(cells: Texts) -> tuple[list[str], NDArray[np.int32]]:
+    """The different texts, and for each cell its place among them."""
+    texts = pc.unique(cells)
+    return texts.to_pylist(), pc.index_in(cells, texts).to_numpy(zero_copy_only=False)
+
+
+def _as_floats(cells: Texts) -> Floats:
+    return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _all_plain(cells: Texts) -> Floats | None:
+    try:
+        _as_floats(cells[:_PROBED_CELLS])  # Arrow is slow to fail on a long column of text.
+        values = _as_floats(cells)
+    except pa.ArrowInvalid:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
+def _read(cells: Texts, mark: str) -> tuple[Floats, Mask]:
+    """The values of trimmed cells, and which of them are spelled simply."""
+    values = np.full(len(cells), np.nan)
+    simple = matching(cells, _SIMPLE.format(mark=mark))
+    values[simple] = _as_floats(pc.replace_substring(cells.filter(simple), mark, "."))
+    values[np.isinf(values)] = np.nan
+    others = cells.filter(~simple)
+    hopeful = matching(others, _MAY_BE_NUMBER) & ~matching(others, _INNER_HYPHEN)
+    if hopeful.any():
+        texts, places = distinct(others.filter(hopeful))
+        values[np.flatnonzero(~simple)[hopeful]] = np.array([parse(text, mark) for text in texts])[places]
+    return values, simple
+
+
+def numbers_in(cells: Texts, mark: str) -> Floats:
+    """The values with that decimal mark, and NaN for cells that hold none."""
+    return _read(pc.utf8_trim_whitespace(cells), mark)[0]
+
+
+def _classify_mixed(cells: Texts) -> tuple[Floats, Kinds]:
+    cells = pc.utf8_trim_whitespace(cells)
+    values, kinds = np.full(len(cells), np.nan), np.full(len(cells), TEXT, np.int8)
+    kinds[mask_of(pc.is_in(pc.ascii_lower(cells), texts_of(sorted(GAP_WORDS))))] = GAP
+    kinds[mask_of(pc.equal(cells, ""))] = EMPTY
+    filled = np.flatnonzero(kinds == TEXT)
+    values[filled], simple = _read(cells.take(filled), ".")
+    kinds[~np.isnan(values)] = DRESSED
+    kinds[filled[simple & ~np.isnan(values[filled])]] = PLAIN
+    unread = np.flatnonzero(kinds == TEXT)
+    kinds[unread[~np.isnan(_read(cells.take(unread), ",")[0])]] = DRESSED
+    return values, kinds
+
+
+def classify(columns: Sequence[Texts], n_rows: int) -> tuple[Floats, Kinds]:
+    """The value of each cell with a point as the decimal mark, and its kind. Both are (rows, columns)."""
+    values = np.empty((len(columns), n_rows))
+    kinds = np.full(values.shape, PLAIN, np.int8)
+    mixed = []
+    for column, cells in enumerate(columns):
+        plain = _all_plain(cells)
+        if plain is None:
+            mixed.append(column)
+        else:
+            values[column] = plain
+    if mixed:
+        # As one array, since a call costs more than a short column does.
+        pieces = [
+            piece for column in mixed for piece in getattr(columns[column], "chunks", [columns[column]])
+        ]
+        found_values, found_kinds = _classify_mixed(pa.concat_arrays(pieces))
+        values[mixed], kinds[mixed] = found_values.reshape(-1, n_rows), found_kinds.reshape(-1, n_rows)
+    return values.T, kinds.T

@@ -1,0 +1,188 @@
+"""Turns the chosen columns of a sheet into a matrix of features, and deals with rows that have gaps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aimk._errors import InputError
+from aimk._files.categories import Levels, classes_in
+from aimk._files.cells import TEXT, distinct
+from aimk._files.limits import check_cells
+from aimk._files.model import Category, Data, Matrix, Recipe, is_sparse
+from aimk._files.sheet import Sheet
+from aimk._files.table.columns import Parts
+from aimk._files.table.roles import TRUTH_WORDS
+from aimk._files.wording import counted, quoted, rows_named
+from aimk._types import Floats, Ints, Mask
+
+MISSING_RULES = ("error", "drop", "mean")
+
+
+def _refuse_cell(sheet: Sheet, row: int, column: int) -> None:
+    cell = sheet.cell(row, column).strip()
+    if cell.startswith("="):
+        cause = "is a formula with no saved value. Open the file in a spreadsheet program, and save it."
+    elif (
+        np.isnan(sheet.numbers(column)).all() and sheet.kinds is not None and sheet.kinds[row, column] == TEXT
+    ):
+        cause = "is not a number. For a column of text, there is --categories."
+    else:
+        cause = (
+            "is not a finite number. Correct it, or leave the column out with --ignore. "
+            "If the row is a header, pass --header."
+        )
+    raise InputError(f"{sheet.place(row, column)}: {quoted(cell)} {cause}")
+
+
+def _truth_values(sheet: Sheet, column: int) -> Floats:
+    texts, places = distinct(sheet.text(column))
+    return np.array([TRUTH_WORDS.get(text.strip().lower(), np.nan) for text in texts])[places]
+
+
+def _cells_where(X: Matrix, test: np.ufunc) -> tuple[Ints, Ints]:
+    """The rows and columns of the values that pass the test, row by row."""
+    if not is_sparse(X):
+        rows, columns = np.nonzero(test(X))
+        return rows, columns
+    entries = np.flatnonzero(test(X.data))
+    return np.searchsorted(X.indptr, entries, side="right") - 1, X.indices[entries]
+
+
+def _columns_of(values: Matrix, columns: list[int]) -> Matrix:
+    if columns == list(range(values.shape[1])):
+        return values
+    return values[:, columns] if is_sparse(values) else values.take(columns, axis=1)
+
+
+def numbers_of(sheet: Sheet, columns: list[int]) -> Matrix:
+    """These columns, with NaN for gaps. It may share the sheet's memory. Any other text is an error."""
+    X = _columns_of(sheet.values, columns)
+    if sheet.kinds is None:
+        texts = [place for place, column in enumerate(columns) if column in sheet.grid.declared]
+        rows, places = ([0], texts) if texts else _cells_where(X, np.isinf)
+    else:
+        is_stray = np.isnan(X) & (_columns_of(sheet.kinds, columns) >= TEXT)
+        for place in np.flatnonzero(is_stray.any(axis=0) & np.isnan(X).all(axis=0)).tolist():
+            X = X.copy() if X is sheet.values else X
+            X[:, place] = _truth_values(sheet, columns[place])
+            is_stray[:, place] &= np.isnan(X[:, place])
+        rows, places = np.nonzero(is_stray)
+    if len(rows):
+        _refuse_cell(sheet, rows[0], columns[places[0]])
+    return X
+
+
+def _weights_of(sheet: Sheet, column: int) -> Floats:
+    weights = numbers_of(sheet, [column])
+    weights = (weights.toarray() if is_sparse(weights) else weights)[:, 0].astype(np.float64)
+    for row in np.flatnonzero(weights < 0)[:1]:
+        raise InputError(f"{sheet.place(row, column)}: a weight cannot be negative.")
+    return weights
+
+
+def _used_rows(sheet: Sheet, gaps: list[tuple[Ints, Ints]], rule: str) -> Mask:
+    """`gaps` lists rows and columns of the sheet."""
+    used = np.ones(len(sheet.rows), bool)
+    rows, columns = map(np.concatenate, zip(*gaps, strict=True))
+    if not len(rows) or rule == "mean":
+        return used
+    if rule == "error":
+        raise InputError(
+            f"{sheet.place(rows.min(), columns[rows.argmin()])} has no value. Pass --missing drop to leave "
+            "such rows out, or --missing mean to fill them."
+        )
+    used[rows] = False
+    if not used.any():
+        raise InputError("every row has an empty cell. Try --missing mean, or --ignore a column.")
+    dropped = sheet.lines[~used]
+    sheet.notes.append(f"Dropped {counted(len(dropped), 'row')} with empty cells: {rows_named(dropped)}.")
+    return used
+
+
+def _gaps_in(flags: Mask, column: int) -> tuple[Ints, Ints]:
+    return np.flatnonzero(flags), np.full(np.count_nonzero(flags), column)
+
+
+def _joined(X: Matrix, blocks: list[Floats]) -> Matrix:
+    if not is_sparse(X):
+        return np.hstack([X, *blocks]) if blocks else X
+    from scipy.sparse import csr_array, hstack
+
+    return hstack([X, *map(csr_array, blocks)], format="csr") if blocks else X
+
+
+def _means(X: Matrix, weights: Floats | None) -> Floats:
+    """Of the values that are there. NaN for a column that has none."""
+    if not is_sparse(X) and weights is None and not np.isnan(X).any():
+        return X.mean(axis=0, dtype=np.float64)
+    weights = np.ones(X.shape[0]) if weights is None else weights
+    rows, columns = _cells_where(X, np.isnan)
+    absent = np.bincount(columns, weights[rows], minlength=X.shape[1])
+    n_absent = np.bincount(columns, weights[rows] > 0, minlength=X.shape[1])
+    present = np.where(n_absent < np.count_nonzero(weights), weights.sum() - absent, np.nan)
+    zeroed = _filled(X, np.zeros(X.shape[1]))
+    return (weights @ zeroed if is_sparse(X) else (zeroed * weights[:, None]).sum(axis=0)) / present
+
+
+def _filled(X: Matrix, fills: Floats) -> Matrix:
+    rows, columns = _cells_where(X, np.isnan)
+    if not len(rows):
+        return X
+    X = X.copy()
+    if is_sparse(X):
+        X.data[np.isnan(X.data)] = fills[columns]
+    else:
+        X[rows, columns] = fills[columns]
+    return X
+
+
+def _with_zero_columns(X: Matrix, known: Sequence[bool]) -> Matrix:
+    """A sparse file leaves out the columns that are all zeros. This puts them back."""
+    from scipy.sparse import csr_array
+
+    X = csr_array((X.data, np.flatnonzero(known)[X.indices], X.indptr), (X.shape[0], len(known)))
+    return X.sorted_indices()
+
+
+def extract(sheet: Sheet, parts: Parts, rule: str, recipe: Recipe | None = None) -> Data:
+    """The features. Their levels and means come from the recipe, or else are learned from the sheet."""
+    if rule not in MISSING_RULES:
+        raise InputError(f"missing must be one of {', '.join(MISSING_RULES)}, not {rule!r}.")
+    X = numbers_of(sheet, parts.numbers)
+    categories = [Levels.of(sheet, column) for column in parts.categories]
+    weights = None if parts.weights is None else _weights_of(sheet, parts.weights)
+    rows, places = _cells_where(X, np.isnan)
+    gaps = [(rows, np.array(parts.numbers, np.int64)[places])]
+    gaps += [_gaps_in(levels.gaps, levels.column) for levels in categories]
+    n_gaps = sum(len(rows) for rows, _ in gaps)
+    if weights is not None and parts.weights is not None:
+        gaps.append(_gaps_in(np.isnan(weights), parts.weights))
+        for row in gaps[-1][0][: int(rule != "drop")]:
+            raise InputError(
+                f"{sheet.place(row, parts.weights)} has no weight. Pass --missing drop to leave it out."
+            )
+    used = _used_rows(sheet, gaps, rule)
+    if not used.all():
+        X, weights = X[used], None if weights is None else weights[used]
+    if weights is not None and not 0 < weights.sum() < np.inf:
+        raise InputError("the weights must add up to a finite number above zero.")
+    if recipe is None:
+        known = [Category(sheet.titles[levels.column], levels.learn(used)) for levels in categories]
+    else:
+        known = recipe.categories
+        if len(parts.numbers) < len(recipe.numbers):
+            X = _with_zero_columns(X, [sheet.named(name) is not None for name in recipe.numbers])
+    check_cells(X.shape[0], sum(len(category.levels) for category in known))
+    X = _joined(
+        X, [levels.one_hot(category.levels, used) for levels, category in zip(categories, known, strict=True)]
+    )
+    if recipe is None:
+        width = None if any(sheet.names) else len(sheet.names)
+        recipe = Recipe([sheet.titles[column] for column in parts.numbers], known, _means(X, weights), width)
+    if n_gaps and rule == "mean":
+        for place in np.flatnonzero(np.isnan(recipe.means))[:1]:
+            raise InputError(f"{quoted(recipe.features[place])} has no values from which to fill its gaps.")
+        X = _filled(X, recipe.means)
+        sheet.notes.append(f"Filled {counted(n_gaps, 'empty cell')} with the column's mean.")
+    classes = None if parts.label is None else classes_in(sheet, parts.label, used)
+    return Data(X, recipe, used, sheet, parts.numbers + parts.categories, classes, weights)

@@ -1,0 +1,28 @@
+"""Writes the user's table back with one more column: as text, as a workbook, or with types."""
+
+from collections.abc import Callable
+from typing import BinaryIO
+
+from aimk._files.labelled.as_text import write_delimited
+from aimk._files.labelled.as_typed import write_json, write_json_lines, write_parquet
+from aimk._files.labelled.as_workbook import write_workbook
+from aimk._files.labelled.table import Labelled, labelled_table
+from aimk._files.model import Data
+from aimk._types import Ints
+
+_WRITERS: dict[str, Callable[[BinaryIO, Labelled], None]] = {
+    ".xlsx": write_workbook,
+    ".parquet": write_parquet,
+    ".json": write_json,
+    ".jsonl": write_json_lines,
+}
+
+
+def write_labelled(stream: BinaryIO, suffix: str | None, data: Data, labels: Ints) -> list[str]:
+    """Returns notes on what had to change. Without a suffix, the stream is standard output."""
+    table = labelled_table(data, labels)
+    if suffix in _WRITERS:
+        _WRITERS[suffix](stream, table)
+    else:
+        write_delimited(stream, table, suffix)
+    return table.notes

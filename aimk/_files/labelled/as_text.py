@@ -1,0 +1,112 @@
+"""Writes CSV and its kin. If the delimiter stays, each line is copied as it is, and gains its label."""
+
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from aimk._files.cells import TEXT, matching
+from aimk._files.formats.delimited import DelimitedSource
+from aimk._files.formats.dialect import SPACES
+from aimk._files.labelled.table import COLUMN, NO_LABEL, Labelled
+from aimk._files.sheet import take_rows
+from aimk._files.wording import counted, harmless
+from aimk._files.writing import FORMULA_OPENING, could_run, csv_line, inert
+from aimk._types import Mask
+
+
+def _delimiter(own: str | None, suffix: str | None) -> str:
+    if suffix == ".tsv":
+        return "\t"
+    if own is None or own == SPACES or (suffix == ".csv" and own != ";"):
+        return ","
+    return own
+
+
+class _Writer:
+    def __init__(self, table: Labelled, delimiter: str) -> None:
+        self.table, self.delimiter, self.n_escaped = table, delimiter, 0
+
+    def line(self, cells: list[str]) -> bytes:
+        """The cells and the delimiter before the label."""
+        safe = list(map(inert, cells))
+        self.n_escaped += sum(new is not old for new, old in zip(safe, cells, strict=True))
+        return csv_line([*safe, ""], self.delimiter).encode() if cells else b""
+
+    def endings(self, line_end: bytes) -> dict[int, bytes]:
+        return {NO_LABEL: line_end} | {
+            label: b"%d" % label + line_end for label in range(self.table.labels.max() + 1)
+        }
+
+    def spelled_anew(self) -> Iterator[bytes]:
+        table, endings = self.table, self.endings(b"\n")
+        yield self.line(table.names) + COLUMN.encode() + b"\n"
+        for batch in table.batches():
+            labels = table.labels[batch].tolist()
+            columns = table.sheet.grid.source.text(table.columns, table.rows[batch])
+            rows = zip(labels, *(cells.to_pylist() for cells in columns), strict=True)
+            yield b"".join(self.line(cells) + endings[label] for label, *cells in rows)
+
+    def _needing_change(self, source: DelimitedSource) -> Mask:
+        """The rows that cannot be copied: those with formulas, and those of another length."""
+        table, grid = self.table, self.table.sheet.grid
+        assert grid.kinds is not None and grid.lengths is not None
+        needs_change = grid.lengths[table.rows] != len(table.columns)
+        needs_change |= np.isin(grid.lines[table.rows], list(source.padded_lines | source.trimmed_lines))
+        is_text = take_rows(grid.kinds, table.rows) == TEXT
+        places, columns = np.flatnonzero(is_text.any(axis=1)), np.flatnonzero(is_text.any(axis=0)).tolist()
+        for cells in source.text(columns, table.rows[places]):
+            opens = matching(cells, FORMULA_OPENING)
+            needs_change[places[opens]] |= np.array(
+                list(map(could_run, cells.filter(opens).to_pylist())), bool
+            )
+        return needs_change
+
+    def _header(self, source: DelimitedSource) -> bytes:
+        table, header = self.table, self.table.sheet.header
+        if header is not None:
+            typed = [cell.strip() for cell in source.row(header)]
+            is_as_typed = typed == table.names and table.sheet.grid.lines[header] not in source.padded_lines
+            if is_as_typed and not any(map(could_run, typed)):
+                (begin,), (end,) = source.spans(np.array([header]))
+                return source.file.utf8[begin:end] + self.delimiter.encode()
+        return self.line(table.names)
+
+    def copied(self, source: DelimitedSource) -> Iterator[bytes]:
+        table, content, width = self.table, source.file.utf8, len(self.table.columns)
+        endings, delimiter = self.endings(source.line_end()), self.delimiter.encode()
+        yield self._header(source) + COLUMN.encode() + source.line_end()
+        needs_change = self._needing_change(source)
+        for batch in table.batches():
+            rows = table.rows[batch]
+            begins, ends = source.spans(rows)
+            lines = [
+                content[begin:end] + delimiter
+                for begin, end in zip(begins.tolist(), ends.tolist(), strict=True)
+            ]
+            for place in np.flatnonzero(needs_change[batch]).tolist():
+                lines[place] = self.line((source.row(rows[place]) + [""] * width)[:width])
+            yield b"".join(
+                line + endings[label] for line, label in zip(lines, table.labels[batch].tolist(), strict=True)
+            )
+
+
+def _for_terminal(piece: bytes) -> bytes:
+    lines = piece.decode().replace("\r\n", "\n").split("\n")
+    return "\n".join("\t".join(map(harmless, line.split("\t"))) for line in lines).encode()
+
+
+def write_delimited(stream: BinaryIO, table: Labelled, suffix: str | None) -> None:
+    """A text file keeps its encoding. Standard output, which has no suffix, gets UTF-8."""
+    grid = table.sheet.grid
+    writer, source = _Writer(table, _delimiter(grid.delimiter, suffix)), grid.source
+    if isinstance(source, DelimitedSource) and writer.delimiter == grid.delimiter:
+        pieces = writer.copied(source)
+    else:
+        pieces = writer.spelled_anew()
+    if isinstance(source, DelimitedSource) and suffix is not None:
+        pieces = source.file.encoded(pieces)
+    stream.writelines(map(_for_terminal, pieces) if stream.isatty() else pieces)
+    if writer.n_escaped:
+        cells = counted(writer.n_escaped, "cell")
+        table.notes.append(f"Put an apostrophe before {cells} that a spreadsheet would run as a formula.")

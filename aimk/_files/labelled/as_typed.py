@@ -1,0 +1,119 @@
+"""Writes the formats whose columns have types: Parquet and JSON."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from aimk._files.cells import PLAIN, TEXT, Texts, matching
+from aimk._files.formats.columnar import TableSource
+from aimk._files.formats.records import records_in
+from aimk._files.formats.workbook import WorkbookSource
+from aimk._files.grid import dense_part
+from aimk._files.labelled.table import COLUMN, NO_LABEL, Labelled
+from aimk._files.limits import check_cells
+
+_EXACT_WHOLE = 2**53
+# As a number, 007 or +4420 would lose its first letters, and a long id its last digits.
+_NO_QUANTITY = r"^\s*('?0\d+|\+\d{7,}|-?\d{16,})\s*$"
+
+
+def _from_workbook(source: WorkbookSource, table: Labelled, column: int) -> Any:
+    """Dates and truth values keep their type, if the whole column has it. Else None."""
+    rows = [source.values[row] for row in table.rows]
+    values = [row[column] if column < len(row) else None for row in rows]
+    kinds = set(map(type, values)) - {type(None)}
+    return pa.array(values) if len(kinds) == 1 and kinds.isdisjoint((int, float)) else None
+
+
+def _typed_column(table: Labelled, column: int, cells: Texts) -> Any:
+    """Numbers if the column holds nothing else, and otherwise the text as it was typed."""
+    grid = table.sheet.grid
+    assert grid.kinds is not None
+    kinds, values = grid.kinds[table.rows, column], grid.values[table.rows, column]
+    gaps = np.isnan(values)
+    is_numeric = (kinds >= PLAIN).any() and not (gaps & (kinds >= TEXT)).any() and column not in grid.declared
+    if is_numeric and not matching(cells, _NO_QUANTITY).any():
+        is_whole = (values[~gaps] % 1 == 0).all() and (np.abs(values[~gaps]) < _EXACT_WHOLE).all()
+        has_point = matching(cells, r"\.\d\d?\s*$").any()
+        return pa.array(values, mask=gaps).cast(pa.int64() if is_whole and not has_point else pa.float64())
+    if isinstance(grid.source, WorkbookSource) and (typed := _from_workbook(grid.source, table, column)):
+        return typed
+    return pc.if_else(pc.equal(cells, ""), None, cells)
+
+
+def typed_columns(table: Labelled) -> list[Any]:
+    """One Arrow array for each column of the table, with vectors taken apart."""
+    grid, source = table.sheet.grid, table.sheet.grid.source
+    if grid.kinds is not None and not isinstance(source, TableSource):
+        texts = source.text(table.columns, table.rows)
+        return [
+            _typed_column(table, column, cells) for column, cells in zip(table.columns, texts, strict=True)
+        ]
+    check_cells(len(table.rows), len(table.columns))
+    numbers = dense_part(grid.values, table.rows, table.columns)
+    own = getattr(source, "texts", {}) | getattr(source, "typed", {})
+    return [
+        own[column].take(table.rows) if column in own else pa.array(numbers[:, place], from_pandas=True)
+        for place, column in enumerate(table.columns)
+    ]
+
+
+def _arrow_table(table: Labelled) -> Any:
+    source, labels = table.sheet.grid.source, pa.array(table.labels, mask=table.labels == NO_LABEL)
+    if isinstance(source, TableSource):
+        names = [table.spare_name if name == COLUMN else name for name in source.table.column_names]
+        renamed = source.table.rename_columns(names)
+        # The metadata tells pandas the index and the types, by the columns' names.
+        metadata = None if COLUMN in source.table.column_names else source.table.schema.metadata
+        return renamed.replace_schema_metadata(metadata).append_column(COLUMN, labels)
+    titles = [table.sheet.titles[column] for column in table.columns]
+    names = [table.spare_name if title == COLUMN else title for title in titles]
+    return pa.table([*typed_columns(table), labels], [*names, COLUMN])
+
+
+def write_parquet(stream: BinaryIO, table: Labelled) -> None:
+    import pyarrow.parquet
+
+    pyarrow.parquet.write_table(_arrow_table(table), stream)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN."""
+    if isinstance(value, list):
+        return list(map(_finite, value))
+    if isinstance(value, dict):
+        return {key: _finite(part) for key, part in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _records(table: Labelled) -> Iterator[dict[str, Any]]:
+    source = table.sheet.grid.source
+    if isinstance(source, TableSource) and source.json is not None:
+        for record, label in zip(records_in(source.json, []), table.labels_in(slice(None)), strict=True):
+            own = {table.spare_name if key == COLUMN else key: value for key, value in record.items()}
+            yield own | {COLUMN: label}
+        return
+    whole = _arrow_table(table)
+    for batch in table.batches():
+        yield from map(_finite, whole[batch].to_pylist())
+
+
+def _as_json(record: dict[str, Any]) -> bytes:
+    return json.dumps(record, ensure_ascii=False, default=str).encode(errors="backslashreplace")
+
+
+def write_json_lines(stream: BinaryIO, table: Labelled) -> None:
+    stream.writelines(_as_json(record) + b"\n" for record in _records(table))
+
+
+def write_json(stream: BinaryIO, table: Labelled) -> None:
+    opening = b"[\n"
+    for record in _records(table):
+        stream.write(opening + _as_json(record))
+        opening = b",\n"
+    stream.write(b"\n]\n")

@@ -1,0 +1,32 @@
+"""The largest inputs that we read. Each is checked before the memory for it is taken."""
+
+from aimk._errors import InputError
+
+MOST_BYTES = 1 << 30  # A file is held in memory, beside its numbers.
+MOST_CELLS = 1 << 29  # 4 GiB of float64.
+MOST_ROWS = 1 << 26
+MOST_COLUMNS = 1 << 17  # Of a table, where each column is judged on its own. Arrays may be wider.
+
+
+def check_size(n_bytes: int) -> None:
+    if n_bytes > MOST_BYTES:
+        raise InputError(f"it holds more than the limit of {MOST_BYTES >> 30} GiB. Use aimk from Python.")
+
+
+def check_rows(n_rows: int) -> None:
+    if n_rows > MOST_ROWS:
+        raise InputError(f"{n_rows:,} rows is past the limit of {MOST_ROWS:,}.")
+
+
+def check_cells(n_rows: int, n_columns: int) -> None:
+    check_rows(n_rows)
+    if n_rows * n_columns > MOST_CELLS:
+        raise InputError(
+            f"{n_rows:,} rows x {n_columns:,} columns is past the limit of {MOST_CELLS:,} cells."
+        )
+
+
+def check_table(n_rows: int, n_columns: int) -> None:
+    if n_columns > MOST_COLUMNS:
+        raise InputError(f"{n_columns:,} columns is past the limit of {MOST_COLUMNS:,}.")
+    check_cells(n_rows, n_columns)
