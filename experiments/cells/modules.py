@@ -5,7 +5,6 @@ A worker imports this before any library, so it needs only the standard library.
 
 import hashlib
 import importlib.metadata
-import importlib.util
 import sys
 import sysconfig
 from collections.abc import Sequence
@@ -50,10 +49,9 @@ def locate(module: str, folders: Sequence[str]) -> Path | None:
     top, *rest = module.split(".")
     search = [str(ROOT)] if top in OUR_PACKAGES and not folders else [*folders, *sys.path]
     spec = PathFinder.find_spec(top, search)
-    if spec is None and top not in sys.modules:
-        spec = importlib.util.find_spec(top)  # An editable install can bring a finder of its own.
-    elif spec is None:
-        spec = getattr(sys.modules[top], "__spec__", None)
+    for finder in sys.meta_path:  # An editable install can bring a finder of its own.
+        if spec is None and finder is not PathFinder:
+            spec = finder.find_spec(top, None)
     for name in rest:
         if spec is None or spec.submodule_search_locations is None:
             return None

@@ -1,5 +1,6 @@
 """Has Hydra compose the structured config, and turns its errors into a line that says what to type."""
 
+import argparse
 import os
 import re
 import sys
@@ -69,9 +70,10 @@ def for_each_job(arguments: list[str], job: Callable[[RunConfig, Path], None]) -
 
     with ExitStack() as stack:
         stack.enter_context(mock.patch.object(sys, "argv", [sys.argv[0], *normalised(arguments)]))
-        stack.enter_context(
-            mock.patch.dict(os.environ, HYDRA_FULL_ERROR="1")
-        )  # Hydra then raises its errors.
+        # With this, Hydra raises its errors and does not print them.
+        stack.enter_context(mock.patch.dict(os.environ, HYDRA_FULL_ERROR="1"))
+        # From Python 3.14 on, argparse checks each help text at once, and one of Hydra's is no string.
+        stack.enter_context(mock.patch.object(argparse.ArgumentParser, "_check_help", create=True))
         try:
             hydra_job()
         except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:

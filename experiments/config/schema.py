@@ -67,7 +67,8 @@ class RunConfig:
     k: Any = None
     scale: Any = None
     metrics: Any = None
-    metric: dict[str, MetricConfig] = field(default_factory=dict)
+    metric: dict[str, Any] = field(default_factory=dict)
+    """A MetricConfig for each name. It is checked later, as `+metric.NAME.KEY` cannot make a typed entry."""
 
     recompute: Any = field(default_factory=list)
     require_all: bool = False

@@ -7,7 +7,8 @@ from aimk._errors import InputError
 from experiments.cells.code import Code, split_target
 from experiments.cells.engine import Engine
 from experiments.config.complaints import unknown
-from experiments.config.schema import RunConfig, as_list
+from experiments.config.reading import typed
+from experiments.config.schema import MetricConfig, RunConfig, as_list
 from experiments.plan.methods import described
 
 
@@ -117,10 +118,8 @@ def metrics_of(config: RunConfig, engine: Engine) -> dict[str, Metric]:
         metric = _metric(item, engine)
         if any(other.name == metric.name for other in metrics.values()):
             raise InputError(f"Two metrics are named {metric.name!r}. Rename one of the functions.")
-        if changes := config.metric.get(metric.name):
-            metric = replace(
-                metric, **{key: value for key, value in vars(changes).items() if value is not None}
-            )
+        changes = typed(MetricConfig, config.metric.get(metric.name, {}), f"Metric {metric.name!r}")
+        metric = replace(metric, **{key: value for key, value in vars(changes).items() if value is not None})
         metrics[item] = metric
     for name in config.metric.keys() - {metric.name for metric in metrics.values()}:
         raise unknown("metric in this run called", name, [metric.name for metric in metrics.values()])

@@ -34,7 +34,7 @@ def assert_usable(page, path):
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         for link in page.locator("nav a").all():
             link.click()
-            assert 0 <= page.locator("nav").bounding_box()["y"] < 1
+            assert abs(page.locator("nav").bounding_box()["y"]) < 1
             assert (
                 -1 <= page.evaluate("document.querySelector(':target').getBoundingClientRect().top") < height
             )

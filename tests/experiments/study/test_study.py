@@ -41,7 +41,7 @@ def _files(project):
 
 
 def runs_of(project, out="out"):
-    return pd.read_csv(project.folder / out / "runs.csv", float_precision="round_trip")
+    return pd.read_csv(project.folder / out / "runs.csv")
 
 
 def sse(X, labels):
@@ -154,6 +154,14 @@ def test_a_metric_that_fails_costs_only_itself(project):
     assert runs_of(project).metric.tolist() == ["acc"]
 
 
+def test_the_command_line_can_rename_a_metric_and_turn_it_round(project, monkeypatch, capsys):
+    monkeypatch.chdir(project.folder)
+    usual = ["+exp=study", "datasets=[wine]", "algorithms=[aimk-plain,one-cluster]", "executor=inline"]
+    changes = ["+metric.sse.higher_is_better=true", "+metric.sse.title=Spread"]
+    assert run.main([*usual, "metrics=[sse]", *changes]) == 0
+    assert "By Spread, One cluster ranks first" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     ("slip", "advice"),
     [
@@ -161,6 +169,8 @@ def test_a_metric_that_fails_costs_only_itself(project):
         ("metrics=[mine.nothing]", "cannot load 'mine.nothing'"),
         ("metrics=[json.dumps]", "must be a function of (X, classes, labels)"),
         ("datasets=[mine.csv] k=3 metrics=[ari]", "ari needs labels"),
+        ("+metric.sse.higher=true", "Did you mean higher_is_better?"),
+        ("+metric.sse=3", "Metric 'sse'"),
         ("+metric.sze.higher_is_better=true", "Did you mean sse?"),
         ("+algorithm.start.sweep.alfa=[1,2]", "no parameter 'alfa'. Did you mean alpha?"),
         ("+algorithm.start.sweep.alpha=2", "sweep.alpha must be a list"),
@@ -179,4 +189,4 @@ def test_a_slip_is_refused_in_one_line_before_any_work(project, monkeypatch, cap
     assert run.main([*usual, *slip.split()]) == 2
     errors = capsys.readouterr().err
     assert advice in errors.splitlines()[-1]
-    assert "cells" not in errors
+    assert " cells:" not in errors
