@@ -48,6 +48,9 @@ def check_settings(config: RunConfig) -> None:
             check_positive(count, f"The runs of grids.{name}", "integer")
     if not 0 <= config.seed < SEED_LIMIT:
         raise InputError(f"seed must be an integer from 0 to {SEED_LIMIT - 1}, not {config.seed!r}.")
+    for name, changes in config.metric.items():
+        if not isinstance(changes, dict):
+            raise InputError(f"Write +metric.{name}.KEY=VALUE, as in +metric.{name}.higher_is_better=false.")
     for name, changes in config.algorithm.items():
         if not isinstance(changes, dict):
             raise InputError(

@@ -109,8 +109,9 @@ def _sections(study: Study, control: Method) -> list[Section]:
     if all_families:
         tests.introduction = f"The control, which is tested against each other method, is {control.title}."
         tests.tables.append(control_table(study, all_families, ranked))
-        warnings = [too_few_sets(family.n_sets, len(family.duels)) for family in all_families]
-        tests.findings = [Finding(warning, "") for warning in dict.fromkeys(warnings) if warning]
+        fullest = max(all_families, key=lambda family: family.n_sets)
+        if warning := too_few_sets(fullest.n_sets, len(fullest.duels)):
+            tests.findings.append(Finding(warning, ""))
     against_time = Section(
         "against_time", "Quality against time", pictures=list(filter(None, [time_plot(study, ranked)]))
     )
