@@ -22,6 +22,8 @@ CORE_LIBRARIES = ("llvmlite", "numba", "numpy", "scipy", "sklearn")
 _DISTRIBUTION_OF = {"sklearn": "scikit-learn", "skfuzzy": "scikit-fuzzy"}
 _INSTALL_FOLDERS = {"site-packages", "dist-packages"}
 _HASH_DIGITS = 24
+# Asked for now, as `sysconfig` imports a module to answer, and `kind_of` is called during imports.
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
 
 
 def top_of(module: str) -> str:
@@ -38,7 +40,7 @@ def kind_of(path: Path) -> Kind:
         return "ours"
     if _INSTALL_FOLDERS & set(path.parts):
         return "installed"
-    return "python" if path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve()) else "user"
+    return "python" if path.is_relative_to(_STANDARD_LIBRARY) else "user"
 
 
 def locate(module: str, folders: Sequence[str]) -> Path | None:
