@@ -15,7 +15,7 @@ from aimk._files.numbers import GAP_WORDS, parse
 from aimk._types import Floats, Mask
 
 Texts = Any
-"""An Arrow array of strings, chunked or not, without nulls."""
+"""An Arrow array of strings, without nulls."""
 Kinds = NDArray[np.int8]
 
 EMPTY = 0
@@ -27,6 +27,7 @@ DRESSED = 4  # With a comma, digit groups, a currency sign or the like.
 STORED = 5  # Stored as a number by the format, so that no decimal mark applies.
 
 _SIMPLE = r"^[-+]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d{{1,4}})?$"
+_GROUPED = r"^[-+]?[1-9]\d{{0,2}}([{group}]\d{{3}})+([{mark}]\d*)?([eE][-+]?\d{{1,4}})?$"
 # Names, dates and times fail these tests, and so never reach the slow parser.
 _MAY_BE_NUMBER = r"^[^A-Za-z:/]*\p{Nd}[^A-DF-Za-df-z:/]*$"
 _INNER_HYPHEN = r"\d-\d"
@@ -66,15 +67,20 @@ def _all_plain(cells: Texts) -> Floats | None:
 
 def _read(cells: Texts, mark: str) -> tuple[Floats, Mask]:
     """The values of trimmed cells, and which of them are spelled simply."""
-    values = np.full(len(cells), np.nan)
+    values, group = np.full(len(cells), np.nan), "," if mark == "." else "."
     simple = matching(cells, _SIMPLE.format(mark=mark))
     values[simple] = _as_floats(pc.replace_substring(cells.filter(simple), mark, "."))
+    places, others = np.flatnonzero(~simple), cells.filter(~simple)
+    grouped = matching(others, _GROUPED.format(mark=mark, group=group))
+    ungrouped = pc.replace_substring(others.filter(grouped), group, "")
+    values[places[grouped]] = _as_floats(pc.replace_substring(ungrouped, mark, "."))
     values[np.isinf(values)] = np.nan
-    others = cells.filter(~simple)
+    undecided = ~grouped & ~matching(others, _SIMPLE.format(mark=group))
+    places, others = places[undecided], others.filter(undecided)
     hopeful = matching(others, _MAY_BE_NUMBER) & ~matching(others, _INNER_HYPHEN)
     if hopeful.any():
-        texts, places = distinct(others.filter(hopeful))
-        values[np.flatnonzero(~simple)[hopeful]] = np.array([parse(text, mark) for text in texts])[places]
+        texts, which = distinct(others.filter(hopeful))
+        values[places[hopeful]] = np.array([parse(text, mark) for text in texts])[which]
     return values, simple
 
 
@@ -110,9 +116,6 @@ def classify(columns: Sequence[Texts], n_rows: int) -> tuple[Floats, Kinds]:
             values[column] = plain
     if mixed:
         # As one array, since a call costs more than a short column does.
-        pieces = [
-            piece for column in mixed for piece in getattr(columns[column], "chunks", [columns[column]])
-        ]
-        found_values, found_kinds = _classify_mixed(pa.concat_arrays(pieces))
+        found_values, found_kinds = _classify_mixed(pa.concat_arrays([columns[column] for column in mixed]))
         values[mixed], kinds[mixed] = found_values.reshape(-1, n_rows), found_kinds.reshape(-1, n_rows)
     return values.T, kinds.T

@@ -53,6 +53,8 @@ class Grid:
 
     def cells(self, rows: Sequence[int] | Ints) -> list[list[str]]:
         """A few whole rows, as the file spells them."""
+        if not len(rows):
+            return []
         columns = self.source.text(range(self.width), np.asarray(rows, np.int64))
         return [list(row) for row in zip(*(column.to_pylist() for column in columns), strict=True)]
 

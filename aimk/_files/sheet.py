@@ -14,7 +14,7 @@ from aimk._files.model import Matrix, is_sparse
 from aimk._files.wording import folded, listed, quoted
 from aimk._types import Floats, Ints
 
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _SAMPLE_CELLS = 200, 500_000
 _MOST_NAMES_SHOWN = 30
 
 
@@ -29,6 +29,11 @@ def take_rows(table: Matrix, rows: Ints) -> Matrix:
         return table
     is_one_stretch = len(rows) > 0 and rows[-1] - rows[0] + 1 == len(rows)
     return table[rows[0] : rows[-1] + 1] if is_one_stretch else table[rows]
+
+
+def _key(name: str) -> str:
+    """In the first column, "# visits" is read as a comment sign and the name "visits"."""
+    return folded(name).removeprefix("# ")
 
 
 @dataclass
@@ -61,7 +66,8 @@ class Sheet:
     @cached_property
     def sample(self) -> list[Texts]:
         """For each column, the cells of some rows from all over the table."""
-        return self.grid.source.text(range(len(self.names)), spread(self.rows, _SAMPLE_ROWS))
+        n_rows = min(_SAMPLE_ROWS, 1 + _SAMPLE_CELLS // len(self.names))
+        return self.grid.source.text(range(len(self.names)), spread(self.rows, n_rows))
 
     @cached_property
     def titles(self) -> list[str]:
@@ -98,14 +104,14 @@ class Sheet:
     def _by_folded_name(self) -> dict[str, list[int]]:
         columns: dict[str, list[int]] = {}
         for column, (name, title) in enumerate(zip(self.names, self.titles, strict=True)):
-            columns.setdefault(folded(name or title), []).append(column)
+            columns.setdefault(_key(name or title), []).append(column)
         return columns
 
     def named(self, wanted: str) -> int | None:
         """The column with this title, or else the one whose name differs only in case or spacing."""
         if wanted in self._by_title:
             return self._by_title[wanted]
-        matches = self._by_folded_name.get(folded(wanted), [])
+        matches = self._by_folded_name.get(_key(wanted), [])
         if len(matches) > 1:
             numbers = listed([column + 1 for column in matches])
             raise InputError(f"{len(matches)} columns are named {quoted(wanted)}: numbers {numbers}.")

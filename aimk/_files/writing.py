@@ -11,8 +11,7 @@ from typing import Any
 
 from aimk._files.numbers import is_number
 
-FORMULA_OPENING = r"^\s*[-=+@]"
-_OPENS_FORMULA = re.compile(FORMULA_OPENING)
+_OPENS_FORMULA = re.compile(r"\s*[-=+@]")
 # Signs alone are no formula. Nor are digits with only spaces or brackets between them, as in phone numbers.
 _ONLY_SIGNS = re.compile(r"[-=+@\s]*")
 _PHONE_NUMBER = re.compile(r"\+(?=.*(?:[\d)] +[\d(]|\d\())[-\d ()./]+")

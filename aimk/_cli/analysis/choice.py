@@ -21,7 +21,9 @@ Fit = Callable[[Matrix, int, Floats | None], Any]
 
 SAMPLE_ROWS = 3000  # The silhouette needs all pairs of rows.
 _REFERENCE_ROWS, _REFERENCES = 1000, 3
-_LEAST_LEAD = 0.03  # Silhouettes that are closer than this are not told apart.
+_LEAST_GAIN = 0.03  # Evenly spread rows vary by about this much in their silhouette.
+_LEAST_LEAD = 0.05  # A k whose silhouette is within this of the best does about as well.
+_OUTLYING_SHARE = 0.02
 _STRONG, _WEAK = 0.5, 0.25  # Kaufman and Rousseeuw's rules of thumb.
 _WINDOW = 0.2  # Rows count as being at a point if they are within this share of the way between two centres.
 _VALLEY = 0.75  # A valley has at most this share of the rows that the lower of its two peaks has.
@@ -108,16 +110,18 @@ def _share_with_valleys(X: Matrix, counts: Floats, labels: Ints, centers: Floats
     return float(np.mean(has_valley)) if has_valley else 0.0
 
 
-def _verdict(trials: list[Trial], best: Trial, reference: float, valleys: float) -> str:
+def _verdict(trials: list[Trial], best: Trial, reference: float, valleys: float, smallest: float) -> str:
     scores = f"its silhouette is {best.silhouette:.2f}, against {reference:.2f} for evenly spread rows"
-    if best.silhouette < reference + _LEAST_LEAD:
+    if best.silhouette < reference + _LEAST_GAIN:
         return f"The data shows no clusters to speak of: {scores}. Any k only cuts one cloud into pieces."
     if not valleys:
         return (
             "The data shows no clusters to speak of: the rows do not thin out between the centres. "
             "Any k only cuts one cloud into pieces."
         )
-    if best.silhouette >= _STRONG and valleys == 1:
+    if best.k == 2 and smallest <= _OUTLYING_SHARE:
+        structure = f"One cluster has only {smallest:.1%} of the rows, which may be outliers: {scores}."
+    elif best.silhouette >= _STRONG and valleys == 1:
         structure = f"The clusters are well separated: {scores}."
     elif best.silhouette >= _WEAK:
         structure = f"The clusters overlap: {scores}."
@@ -133,10 +137,10 @@ def _verdict(trials: list[Trial], best: Trial, reference: float, valleys: float)
         lead = f"{clarity}: the next best, k = {second.k}, has {second.silhouette:.2f}."
     else:
         lead = "No other k had a silhouette to compare."
-    is_at_edge = best is trials[-1] or (best is trials[0] and best.k > 2)
-    return f"{structure} {lead}" + (
-        " It is at the end of the range, so try a wider one." if is_at_edge else ""
-    )
+    is_at_edge = (best is trials[-1] and bool(others)) or (best is trials[0] and best.k > 2)
+    if is_at_edge:
+        lead += " It is at the end of the range, so try a wider one."
+    return f"{structure} {lead}"
 
 
 def choose_k(X: Matrix, weights: Floats | None, ks: range, fit: Fit) -> tuple[Choice, Any]:
@@ -149,17 +153,17 @@ def choose_k(X: Matrix, weights: Floats | None, ks: range, fit: Fit) -> tuple[Ch
         for k in ks:
             model = fit(X, k, weights)
             trials.append(Trial(k, float(model.inertia_), silhouette(distances, model.labels_[rows], counts)))
-            if best is None or np.nan_to_num(trials[-1].silhouette, nan=-2) > np.nan_to_num(
-                best.silhouette, nan=-2
-            ):
+            if best is None or np.isnan(best.silhouette) or trials[-1].silhouette > best.silhouette:
                 best, best_model = trials[-1], model
             advance(1)
     assert best is not None and best_model is not None
     if np.isnan(best.silhouette):
+        best, best_model = trials[0], fit(X, ks[0], weights)
         verdict = "The data shows no clusters to speak of: the rows are all, or nearly all, alike."
     else:
         reference = _silhouette_without_clusters(X[rows], counts, best.k, fit)
         valleys = _share_with_valleys(X[rows], counts, best_model.labels_[rows], best_model.cluster_centers_)
-        verdict = _verdict(trials, best, reference, valleys)
+        sizes = np.bincount(best_model.labels_, weights)
+        verdict = _verdict(trials, best, reference, valleys, sizes.min() / sizes.sum())
     n_counted = X.shape[0] if weights is None else int(np.count_nonzero(weights))
     return Choice(trials, best, verdict, n_counted > SAMPLE_ROWS), best_model

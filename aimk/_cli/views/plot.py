@@ -88,7 +88,7 @@ def draw_curve(axes: Any, choice: Choice, measure: str) -> None:
     axes.plot(ks, values, marker="o", markersize=4, color="#0757b5")
     axes.axvline(choice.chosen.k, color="#57606a", linestyle=":", zorder=0)
     axes.set(xlabel="k", ylabel="SSE" if measure == "sse" else "Silhouette")
-    axes.set_ylim(bottom=min(0, np.nanmin([0, *values])))
+    axes.axhline(0, color="#d0d7de", zorder=0)  # With zero in view, small differences look small.
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 

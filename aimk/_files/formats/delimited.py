@@ -177,7 +177,7 @@ class DelimitedSource:
             flags = pa.array(wanted[first : first + len(block.lengths)])
             pieces.append([cells.filter(flags) for cells in block.columns])
             first += len(block.lengths)
-        return list(map(pa.chunked_array, zip(*pieces, strict=True)))
+        return list(map(pa.concat_arrays, zip(*pieces, strict=True)))
 
     def spans(self, rows: Ints) -> tuple[Ints, Ints]:
         """Where these rows begin and end in the UTF-8 bytes, without their line ends."""

@@ -1,6 +1,7 @@
 """Reads LIBSVM's `label index:value ...` lines, also in the spellings that scikit-learn's reader refuses."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,10 +25,11 @@ def looks_like_libsvm(content: bytes) -> bool:
     sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
     fields = []
     for line in sample.splitlines()[:_SAMPLE_LINES]:
-        after_label = line.partition("#")[0].split()[1:]
-        fields += after_label[:-1] or after_label  # The sample may have cut the last field short.
+        fields += line.partition("#")[0].split()[1:]
     n_pairs = sum(field.count(":") == 1 for field in fields)
-    return bool(_OPENING.search(sample)) and 2 * n_pairs >= len(fields)
+    # In `3: .45` a value stands alone, and belongs to the index before it.
+    n_bare = sum(":" not in field and not before.endswith(":") for before, field in pairwise(fields))
+    return bool(_OPENING.search(sample)) and 2 * n_pairs >= len(fields) + n_bare
 
 
 def _first_bad_field(line: str) -> str:

@@ -12,9 +12,9 @@ import pyarrow as pa
 from aimk._errors import InputError
 from aimk._files.cells import texts_of
 from aimk._files.formats.columnar import TableSource, grid_of_table
-from aimk._files.grid import Grid
+from aimk._files.grid import Grid, grid_of_rows
 from aimk._files.limits import check_table
-from aimk._files.wording import quoted
+from aimk._files.wording import Doubt, quoted
 
 # A comment or a code fence may come first. Both are errors, but errors in JSON and not in CSV.
 _OPENING = re.compile(rb'(?:\s*+(?://|```)[^\n]*+\n)?\s*+(?:\{\s*+["\'}]|\[\s*+[\[{\]]|\[[-+.\d\s,eE]++\])')
@@ -22,6 +22,8 @@ _NOT_SPACE = re.compile(r"\S")
 _SAMPLE_BYTES, _SAMPLE_RECORDS = 1 << 22, 100
 _DEEPEST = 16
 _VALUE = "value"
+_BY_COLUMNS = "Read each key of the JSON object as a column."
+_MOST_EVIDENT_COLUMNS = 30  # More keys with lists of numbers may as well be words with their vectors.
 
 
 def looks_like_json(content: bytes) -> bool:
@@ -53,18 +55,24 @@ def _records_in_object(document: dict[str, Any], notes: list[str]) -> list[Any]:
             raise InputError("the rows in its 'data' do not match its 'columns'.")
         return [dict(zip(map(str, names), row, strict=True)) for row in rows]
     lists = [key for key, part in document.items() if isinstance(part, list) and part]
-    tables = [key for key in lists if isinstance(document[key][0], dict)]
+    tables = [key for key in lists if isinstance(document[key][0], dict | list)]
+    if len(lists) > 1 and len({len(document[key]) for key in lists}) == 1:
+        tables = []  # They are columns side by side, such as ids and vectors.
     if len(tables) == 1:
         notes.append(f"Read the records under {quoted(tables[0])}.")
         return list(document[tables[0]])
     if not tables and len(lists) == len(parts) and len({len(part) for part in parts}) == 1:
-        notes.append("Read each key of the JSON object as a column.")
+        are_numbers = all(isinstance(part[0], int | float) for part in parts)
+        is_open = are_numbers and (len(parts) > len(parts[0]) or len(parts) > _MOST_EVIDENT_COLUMNS)
+        notes.append(
+            Doubt(f"{_BY_COLUMNS} If they are rows, save a list of records.") if is_open else _BY_COLUMNS
+        )
         return [dict(zip(document, row, strict=True)) for row in zip(*parts, strict=True)]
     if parts and all(isinstance(part, dict) for part in parts):
         inner_keys = dict.fromkeys(key for part in parts for key in part)
         check_table(len(inner_keys), min(len(parts), len(inner_keys)))
         if all(map(str.isdecimal, inner_keys)):
-            notes.append("Read each key of the JSON object as a column.")
+            notes.append(_BY_COLUMNS)
             return [{name: part.get(key) for name, part in document.items()} for key in inner_keys]
         if all(map(str.isdecimal, document)):
             return parts
@@ -132,10 +140,7 @@ def _table_of(records: Iterable[dict[str, Any]]) -> Any:
         rows.append(dict(_flattened(record)))
         columns |= dict.fromkeys(rows[-1])
         check_table(len(rows), len(columns))
-    try:
-        return pa.table({name: _column(name, [row.get(name) for row in rows]) for name in columns})
-    except UnicodeEncodeError as error:
-        raise InputError("its JSON holds half of a surrogate pair, which is no text.") from error
+    return pa.table({name: _column(name, [row.get(name) for row in rows]) for name in columns})
 
 
 def _read_regular_lines(content: bytes) -> Any:
@@ -162,14 +167,42 @@ def _read_regular_lines(content: bytes) -> Any:
         return None
 
 
-def read_json(content: bytes) -> Grid:
-    notes: list[str] = []
+def _is_row_of_cells(record: dict[str, Any]) -> bool:
+    """True for a list such as `["Ann", 34]`, which is a row as in CSV and no vector."""
+    cells = record.get(_VALUE)
+    return len(record) == 1 and isinstance(cells, list) and any(isinstance(cell, str) for cell in cells)
+
+
+def _grid_of_lists(records: Iterable[dict[str, Any]]) -> Grid:
+    rows = []
+    for number, record in enumerate(records, 1):
+        if not isinstance(record.get(_VALUE), list):
+            raise InputError(f"row {number} is not a list, as the first row is.")
+        rows.append(["" if cell is None else str(cell) for cell in record[_VALUE]])
+    return grid_of_rows(rows, range(1, len(rows) + 1))
+
+
+def _grid_of_records(content: bytes, notes: list[str]) -> Grid:
     table = _read_regular_lines(content)
-    try:
-        grid = grid_of_table(_table_of(records_in(content, notes)) if table is None else table)
-    except RecursionError as error:
-        raise InputError("its JSON is nested too deeply.") from error
+    if table is None:
+        records = records_in(content, notes)
+        first = list(islice(records, 1))
+        if any(map(_is_row_of_cells, first)):
+            return _grid_of_lists(chain(first, records))
+        table = _table_of(chain(first, records))
+    grid = grid_of_table(table)
     assert isinstance(grid.source, TableSource)
     grid.source.json = content
+    return grid
+
+
+def read_json(content: bytes) -> Grid:
+    notes: list[str] = []
+    try:
+        grid = _grid_of_records(content, notes)
+    except UnicodeEncodeError as error:
+        raise InputError("its JSON holds half of a surrogate pair, which is no text.") from error
+    except RecursionError as error:
+        raise InputError("its JSON is nested too deeply.") from error
     grid.notes += notes
     return grid

@@ -1,18 +1,24 @@
 """Writes CSV and its kin. If the delimiter stays, each line is copied as it is, and gains its label."""
 
+import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from aimk._files.cells import TEXT, matching
+from aimk._files.cells import TEXT, Texts, matching, texts_of
 from aimk._files.formats.delimited import DelimitedSource
 from aimk._files.formats.dialect import SPACES
 from aimk._files.labelled.table import COLUMN, NO_LABEL, Labelled
 from aimk._files.sheet import take_rows
 from aimk._files.wording import counted, harmless
-from aimk._files.writing import FORMULA_OPENING, could_run, csv_line, inert
+from aimk._files.writing import could_run, csv_line, inert
 from aimk._types import Mask
+
+# A first, quick test for `could_run`. It passes over negative numbers.
+_MAY_RUN = r"^[\x00-\x20\x85\pZ]*([=+@]|-[\d.]*[^\d.])"
 
 
 def _delimiter(own: str | None, suffix: str | None) -> str:
@@ -38,14 +44,25 @@ class _Writer:
             label: b"%d" % label + line_end for label in range(self.table.labels.max() + 1)
         }
 
+    def _fields(self, cells: Texts) -> Texts:
+        """The cells as they stand in a line. Only those that need quotes or the like go through Python."""
+        is_special = matching(cells, f'["\\r\\n{re.escape(self.delimiter)}]|{_MAY_RUN}')
+        if not is_special.any():
+            return cells
+        fields = [
+            self.line([cell]).decode().removesuffix(self.delimiter)
+            for cell in cells.filter(is_special).to_pylist()
+        ]
+        return pc.replace_with_mask(cells, pa.array(is_special), texts_of(fields))
+
     def spelled_anew(self) -> Iterator[bytes]:
-        table, endings = self.table, self.endings(b"\n")
+        table = self.table
         yield self.line(table.names) + COLUMN.encode() + b"\n"
         for batch in table.batches():
-            labels = table.labels[batch].tolist()
             columns = table.sheet.grid.source.text(table.columns, table.rows[batch])
-            rows = zip(labels, *(cells.to_pylist() for cells in columns), strict=True)
-            yield b"".join(self.line(cells) + endings[label] for label, *cells in rows)
+            labels = pa.array(table.labels_in(batch), pa.int64()).cast(pa.string()).fill_null("")
+            lines = pc.binary_join_element_wise(*map(self._fields, columns), labels, self.delimiter)
+            yield ("\n".join(lines.to_pylist()) + "\n").encode()
 
     def _needing_change(self, source: DelimitedSource) -> Mask:
         """The rows that cannot be copied: those with formulas, and those of another length."""
@@ -56,7 +73,7 @@ class _Writer:
         is_text = take_rows(grid.kinds, table.rows) == TEXT
         places, columns = np.flatnonzero(is_text.any(axis=1)), np.flatnonzero(is_text.any(axis=0)).tolist()
         for cells in source.text(columns, table.rows[places]):
-            opens = matching(cells, FORMULA_OPENING)
+            opens = matching(cells, _MAY_RUN)
             needs_change[places[opens]] |= np.array(
                 list(map(could_run, cells.filter(opens).to_pylist())), bool
             )
@@ -66,7 +83,9 @@ class _Writer:
         table, header = self.table, self.table.sheet.header
         if header is not None:
             typed = [cell.strip() for cell in source.row(header)]
-            is_as_typed = typed == table.names and table.sheet.grid.lines[header] not in source.padded_lines
+            is_as_typed = [typed[0].removeprefix("# "), *typed[1:]] == table.names and table.sheet.grid.lines[
+                header
+            ] not in source.padded_lines
             if is_as_typed and not any(map(could_run, typed)):
                 (begin,), (end,) = source.spans(np.array([header]))
                 return source.file.utf8[begin:end] + self.delimiter.encode()

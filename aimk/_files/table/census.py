@@ -39,7 +39,7 @@ def take_census(kinds: Kinds) -> Census:
     filled = np.count_nonzero(kinds != EMPTY, axis=1)
     numbers = np.count_nonzero(is_number & numeric, axis=1)
     words = np.count_nonzero(is_text & numeric, axis=1)
-    typical = filled[numbers > 0] if numeric.any() else filled[filled > 0]
+    typical = filled[numbers > words] if numeric.any() else filled[filled > 0]
     width = typical[len(typical) // 2 :][:_TYPICAL_ROWS].max(initial=0)
     return Census(kinds, numeric, filled, numbers, words, int(width))
 

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._files.cells import EMPTY, PLAIN, TEXT
+from aimk._files.cells import EMPTY, TEXT
 from aimk._files.grid import Grid
 from aimk._files.model import Options
 from aimk._files.numbers import DASHES
 from aimk._files.table.census import Census, filled_cells, is_rule, opens_remark
-from aimk._files.wording import Doubt, folded
-from aimk._types import Floats, Ints
+from aimk._files.table.numeric_header import is_numeric_header, warn_of_second_header
+from aimk._files.wording import folded
 
 _TOP_ROWS = 300  # Titles, and the settings that instruments write, end within so many rows.
-_BODY_ROWS = 200  # So many rows are enough to tell what the rows below a header look like.
-_FIRST_YEAR, _LAST_YEAR = 1800, 2100
-_MOSTLY = 0.8
+_COMMON_UNIT = re.compile(
+    r"([mckµ]?[mgslLVW]|Hz|Pa|min|h|years?|days?|lbs?|ft|in|°[CF]|[%$€£]|EUR|USD)(/\w+)?"
+)
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]|units?:?", re.IGNORECASE)
 
 
@@ -27,7 +27,7 @@ class Top(NamedTuple):
     """The first row that may hold data."""
 
 
-def _looks_like_units(cells: list[str]) -> bool:
+def looks_like_units(cells: list[str]) -> bool:
     return all(cell in DASHES or _BRACKETED.fullmatch(cell) for cell in filled_cells(cells))
 
 
@@ -76,7 +76,14 @@ class _TopRows:
         census = self.census
         names_numbers = census.words[row] > 0 or not census.numeric.any()
         is_setting = census.numbers[row] > 0 and opens_remark(self.cells(row))
-        return self.is_wide(row) and names_numbers and not is_setting and not is_rule(self.cells(row))
+        # Decimal commas without quotes make the rows twice as long as their header.
+        is_half = self.grid.delimiter == "," and 1 < census.words[row] == census.width / 2
+        return (
+            (self.is_wide(row) or is_half)
+            and names_numbers
+            and not is_setting
+            and not is_rule(self.cells(row))
+        )
 
     def likeliest_header(self, candidates: list[int], expected: Collection[str]) -> int:
         """The tests are in order of weight, and the row that fails the fewest wins."""
@@ -91,7 +98,7 @@ class _TopRows:
             )
             return (
                 -sum(folded(name) in expected for name in names),
-                _looks_like_units(names),
+                all(_COMMON_UNIT.fullmatch(name) or looks_like_units([name]) for name in names),
                 max(width - n_names, 0),
                 is_comment,
                 is_detached,
@@ -107,88 +114,20 @@ class _TopRows:
         """True for units or further headings under the header. A row of gaps is data."""
         cells, census = self.cells(row), self.census
         if census.numbers[row] or not census.numeric.any():
-            return _looks_like_units(cells) and not census.numbers[row]
-        return bool(census.words[row]) or _looks_like_units(cells)
+            return looks_like_units(cells) and not census.numbers[row]
+        return bool(census.words[row]) or looks_like_units(cells)
 
     def is_data_with_gaps(self, row: int) -> bool:
         is_bare = self.census.filled[row] < 2 and (self.census.kinds[row] == TEXT).any()
         return not (self.census.words[row] or is_bare or opens_remark(self.cells(row)))
 
 
-def _share(flags: np.ndarray) -> float:
-    return float(flags.mean()) if flags.size else 0.0
-
-
-def _stands_apart(first: Floats, body: Floats) -> bool:
-    """True if, in most columns, the number lies farther from all below it than those lie from each other."""
-    low, high = np.fmin.reduce(body), np.fmax.reduce(body)
-    return len(body) > 2 and _share((first < 2 * low - high) | (first > 2 * high - low)) > 0.5
-
-
-def _label_differs(top: _TopRows, row: int, body: Ints) -> bool:
-    """True if a word stands above codes such as `g17`, or nothing above a column that is otherwise full."""
-    for column in np.flatnonzero(~top.census.numeric)[:1].tolist():
-        own, *others = top.grid.source.text([column], np.append(row, body))[0].to_pylist()
-        has_digits = [any(map(str.isdigit, cell)) for cell in (own, *others)]
-        return (not own.strip() and all(others)) or (not has_digits[0] and all(has_digits[1:]))
-    return False
-
-
-def _signs_of_numeric_header(top: _TopRows, row: int) -> int:
-    """Two or more signs make a header such as `gene,0,15,30,60`. One is a reason to warn."""
-    census, grid = top.census, top.grid
-    body = (np.flatnonzero(census.numbers[row + 1 : row + 1 + _BODY_ROWS]) + row + 1).astype(np.int64)
-    columns = np.flatnonzero(census.numeric & (census.kinds[row] >= PLAIN))
-    first, below = grid.values[row, columns], grid.values[np.ix_(body, columns)]
-    if len(columns) < 2 or not len(body):
-        return 0
-    steps, cells = np.diff(first), top.cells(row)
-    is_whole = all(cells[column].strip().lstrip("-").isdecimal() for column in columns)
-    is_year = (first >= _FIRST_YEAR) & (first <= _LAST_YEAR)
-    is_ascending = bool((steps > 0).all())
-    is_ordered = is_ascending or bool((steps < 0).all())
-    is_even = bool(np.allclose(steps, steps[0])) and (len(columns) > 2 or abs(steps[0]) == 1)
-    years_below = _share((below >= _FIRST_YEAR) & (below <= _LAST_YEAR))
-    has_fractions_below = _share(below % 1 > 0) > _MOSTLY
-    has_blank_corner = census.kinds[row, 0] == EMPTY and census.kinds[body, 0].all()
-    label_differs = bool(census.words[row] or has_blank_corner or _label_differs(top, row, body))
-    is_axis = is_ordered and len(columns) > 2 and _share((np.diff(below) * steps > 0).all(axis=1)) < _MOSTLY
-    # Years, and the names 0, 1, 2 that pandas gives, are known for what they are.
-    if is_whole and is_ordered and is_year.all() and years_below < 0.5:
-        return 2
-    if is_whole and np.array_equal(first, np.arange(len(first))) and (has_fractions_below or label_differs):
-        return 2
-    signs = [
-        is_whole and has_fractions_below and len(columns) > 2,
-        _stands_apart(first, below),
-        label_differs,
-    ]
-    if not (is_ascending or is_axis):
-        return min(sum(signs) // 2 + signs[0], 1)
-    if len(columns) == 2:
-        return min(sum(signs), 1)
-    return sum(signs) + (is_axis and (is_even or len(columns) > 3 or any(signs))) + (is_even and signs[0])
-
-
-def _numeric_header(top: _TopRows, row: int, expected: Collection[str]) -> bool:
-    line, notes = top.grid.lines[row], top.grid.notes
-    if len(expected) > 1 and set(expected) <= set(map(folded, top.cells(row))):
-        return True
-    signs = _signs_of_numeric_header(top, row)
-    if signs > 1:
-        notes.append(f"Read the numbers in row {line} as the columns' names; --no-header makes them data.")
-    elif signs:
-        notes.append(
-            Doubt(f"Row {line} was read as data, but is unlike the others. If it is a header, pass --header.")
-        )
-    return signs > 1
-
-
-def _has_sizes_line(grid: Grid, census: Census, row: int) -> bool:
-    """True if the row only says how many rows and columns follow, as in `150 4`."""
+def _states_sizes(grid: Grid, census: Census, row: int) -> bool:
+    """True if the row only says how many rows follow, and maybe how many columns, as in `150 4`."""
     n_below = np.count_nonzero(census.numbers[row + 1 :])
-    sizes = ([n_below, np.count_nonzero(census.numeric)], [n_below, census.width])
-    return bool(census.filled[row] == 2 and n_below > 2 and grid.values[row, :2].tolist() in sizes)
+    stated = grid.values[row, : census.filled[row]].tolist()
+    is_count = stated == [n_below] and census.width > 1
+    return bool(n_below > 2 and (is_count or stated == [n_below, census.width]))
 
 
 def find_top(grid: Grid, census: Census, options: Options, expected: Collection[str]) -> Top:
@@ -204,11 +143,14 @@ def find_top(grid: Grid, census: Census, options: Options, expected: Collection[
     if candidates and (options.header is not False or solid is not None):
         header = top.likeliest_header(candidates, expected)
         below = (row for row in top.rows if row > header and not top.is_subheading(row))
-        return Top(None if options.header is False else header, next(below, top.rows[-1] + 1))
+        start = next(below, top.rows[-1] + 1)
+        if start == solid:
+            warn_of_second_header(grid, census, start)
+        return Top(None if options.header is False else header, start)
     if solid is None:
         return Top(None, top.rows[0])
-    if _has_sizes_line(grid, census, solid) and options.header is None:
+    if _states_sizes(grid, census, solid) and options.header is None:
         return Top(None, solid + 1)
-    if options.header or (options.header is None and _numeric_header(top, solid, expected)):
+    if options.header or (options.header is None and is_numeric_header(grid, census, solid, expected)):
         return Top(solid, solid + 1)
     return Top(None, next(filter(top.is_data_with_gaps, above), solid))

@@ -10,7 +10,7 @@ from aimk._files.grid import Grid
 from aimk._files.model import Options
 from aimk._files.sheet import Sheet, spread, take_rows
 from aimk._files.table.census import Census, filled_cells, is_rule, opens_remark, take_census
-from aimk._files.table.header import Top, find_top
+from aimk._files.table.header import Top, find_top, looks_like_units
 from aimk._files.table.marks import apply_marks
 from aimk._files.table.summaries import find_summaries
 from aimk._files.wording import Doubt, counted, folded, rows_named
@@ -26,7 +26,7 @@ def _usual_length(grid: Grid, rows: Ints) -> int:
 
 
 def _remarks(grid: Grid, census: Census, rows: Ints, header: list[str] | None) -> Mask:
-    """The comments, drawn lines and repeated headers among these rows."""
+    """The comments, subtitles, drawn lines and repeated headers among these rows."""
     is_short = np.zeros(len(rows), bool)
     if grid.lengths is not None:
         is_short = grid.lengths[rows] != _usual_length(grid, rows)
@@ -39,10 +39,12 @@ def _remarks(grid: Grid, census: Census, rows: Ints, header: list[str] | None) -
     for start in range(0, len(suspects), _ROWS_AT_ONCE):
         places = suspects[start : start + _ROWS_AT_ONCE]
         for place, cells in zip(places.tolist(), grid.cells(rows[places]), strict=True):
-            is_comment = cells[0].lstrip().startswith(("#", "//")) and (
-                is_short[place] or len(filled_cells(cells)) == 1
-            )
-            found[place] = is_comment or is_rule(cells) or cells == header
+            names = [cell.strip("\ufeff ") for cell in cells]  # Files that were joined keep their marks.
+            is_alone = len(filled_cells(cells)) == 1
+            is_comment = names[0].startswith(("#", "//")) and (is_short[place] or is_alone)
+            # Such as the name of a group. A row that only lacks its numbers has their delimiters.
+            is_subtitle = is_alone and is_short[place] and has_no_numbers[place] and census.width > 2
+            found[place] = is_comment or is_subtitle or is_rule(cells) or names == header
     return found
 
 
@@ -107,6 +109,10 @@ def _column_names(grid: Grid, census: Census, header: int | None, rows: Ints) ->
         names.insert(0, "")  # R leaves the column of row names without a heading.
     elif len(names) < width and census.kinds[rows, len(names) : width].any():
         found = f"The header has {counted(len(names), 'cell')}, and the rows have {width}"
+        if grid.delimiter == "," and (grid.values[rows, :width][:, census.numeric[:width]] % 1 == 0).all():
+            raise InputError(
+                f"{found}. If commas mark decimals, save it with semicolons. Else pass --no-header."
+            )
         grid.notes.append(
             Doubt(f"{found}. Names may stand above the wrong columns, or numbers be split in two.")
         )
@@ -132,6 +138,17 @@ def _note_skipped(grid: Grid, what: str, rows: Ints) -> None:
         grid.notes.append(f"Skipped as {what}: {rows_named(grid.lines[rows])}.")
 
 
+def _note_subheadings(grid: Grid, census: Census, rows: Ints) -> None:
+    _note_skipped(grid, "units or further headings", rows)
+    for row, cells in zip(rows, grid.cells(rows), strict=True):
+        labels = [cell for cell, is_numeric in zip(cells, census.numeric, strict=True) if not is_numeric]
+        if not looks_like_units(labels) and not is_rule(cells):
+            grid.notes[-1] = Doubt(
+                f"{grid.notes[-1]} Row {grid.lines[row]} may be data that lacks its numbers."
+            )
+            return
+
+
 def _table_rows(grid: Grid, census: Census, top: Top) -> Ints:
     """The rows of data and of summaries. All others that are not blank get a note."""
     filled = np.flatnonzero(census.filled)
@@ -140,9 +157,10 @@ def _table_rows(grid: Grid, census: Census, top: Top) -> Ints:
         raise InputError("it has no rows of data.")
     header = top.start if top.header is None else top.header
     _note_skipped(grid, "titles or remarks", above[above < header])
-    _note_skipped(grid, "units or further headings", above[above > header])
-    is_remark = _remarks(grid, census, rows, None if top.header is None else grid.cells([top.header])[0])
-    _note_skipped(grid, "comments, lines or repeated headers", rows[is_remark])
+    _note_subheadings(grid, census, above[above > header])
+    names = None if top.header is None else [cell.strip() for cell in grid.cells([top.header])[0]]
+    is_remark = _remarks(grid, census, rows, names)
+    _note_skipped(grid, "remarks, lines or repeated headers", rows[is_remark])
     rows = rows[~is_remark]
     if not len(rows):
         raise InputError("it has no rows of data.")

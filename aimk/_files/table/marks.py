@@ -11,7 +11,7 @@ from aimk._files.sheet import spread, take_rows
 from aimk._files.wording import Doubt, quoted
 from aimk._types import Floats, Ints
 
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 100
 _GROUPED_BY_POINT = r"^\s*-?[1-9]\d{0,2}\.\d{3}\s*$"
 _SMALL_WHOLE = r"^\s*-?[1-9]\d{0,2}\s*$"
 _ADVICE = "Say which with --decimal , or --decimal ."
@@ -68,7 +68,7 @@ def _guess(grid: Grid, name: str, found: _OpenColumn, is_contested: bool) -> str
 def _may_be_grouped(grid: Grid, rows: Ints, columns: list[int]) -> bool:
     """True if one of these columns of plain numbers shows only the likes of 6.718 and 776, and none 6.5."""
     is_open = False
-    for cells in grid.source.text(columns, spread(rows, _SAMPLE_ROWS)):
+    for cells in grid.source.text(columns[:_SAMPLE_COLUMNS], spread(rows, _SAMPLE_ROWS)):
         grouped = matching(cells, _GROUPED_BY_POINT)
         if (matching(cells, r"\d\.\d") & ~grouped).any():
             return False

@@ -12,10 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from aimk._files.cells import PLAIN, TEXT, Texts, matching
+from aimk._files.numbers import GAP_WORDS
 from aimk._files.sheet import Sheet
 from aimk._types import Floats
 
-TRUTH_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "wahr": 1.0, "falsch": 0.0}
+TRUTH_WORDS = {
+    **dict.fromkeys(("true", "t", "yes", "y", "wahr", "ja"), 1.0),
+    **dict.fromkeys(("false", "f", "no", "n", "falsch", "nein"), 0.0),
+}
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*|[#№]")
 _ID_WORDS = {"id", "ids", "uid", "uuid", "identifier"}
@@ -32,13 +36,25 @@ _NUMBERING_WORDS = {
     *("no", "nr", "num", "number", "nummer", "#", "№", "key", "ref", "serial"),
     *("customer", "account", "order", "invoice", "ticket", "patient", "subject", "respondent", "participant"),
 }
+_GLUED_NUMBERING = re.compile(r"\w{3,}(no|nr|num|nummer|number|id|code|key)")
 _COUNT_WORDS = {"of", "per", "n", "count", "total", "has", "is"}
 _DATE_WORDS = {
     *("date", "datum", "fecha", "day", "dt", "datetime", "timestamp", "ts", "dob", "birthday", "birthdate"),
     *("created", "updated", "modified", "joined", "born", "signup", "since", "at", "on"),
 }
 _CALENDAR_WORDS = {"year", "yr", "jahr", "month", "weekday", "quarter"}
-_CLASS_WORDS = {"class", "label", "target", "category", "type", "group", "segment", "species", "region"}
+_CLASS_WORDS = {
+    "class",
+    "label",
+    "labels",
+    "target",
+    "category",
+    "type",
+    "group",
+    "segment",
+    "species",
+    "region",
+}
 _CLUSTER_NAME = re.compile(r"(k-?means[ _]?)?clusters?([ _.]?(input_*|id|label|no|number|\d+))?")
 
 _SHORTEST_COUNTER = 8  # Fewer values than this can count up, or all differ, by chance.
@@ -74,7 +90,7 @@ def _text_verdict(cells: Texts, n_numbers: int, n_words: int) -> Verdict:
     if _mostly(cells, r"^="):
         reason = "its formulas have no saved values. Open the file in a spreadsheet program, and save it"
         return Verdict(reason, is_thin=True, can_be_kept=False)
-    if _mostly(cells, rf"(?i)^\s*({'|'.join(TRUTH_WORDS)})\s*$"):
+    if {cell.strip().lower() for cell in cells.to_pylist()} <= {"", *GAP_WORDS, *TRUTH_WORDS}:
         return Verdict("yes or no; --keep uses it as 1 or 0", can_be_kept=False)
     if _mostly(cells, _DATE_TEXT):
         return Verdict("dates or times", can_be_kept=False)
@@ -158,10 +174,11 @@ def _as_id(found: _Evidence) -> Verdict | None:
     if found.is_unnamed_first and found.low >= 0:
         return Verdict("it looks like a row index")
     is_numbering = found.words[-1] in _NUMBERING_WORDS and not found.may_be_count
+    is_numbering &= not found.name[-1:].isdigit()  # NO2 is a gas.
     counts_rows = found.is_long and found.high - found.low == len(found.values) - 1
     if is_named or ((is_numbering or counts_rows) and found.all_differ):
         return Verdict("it looks like an id")
-    if is_numbering:
+    if is_numbering or (_GLUED_NUMBERING.fullmatch(found.name) and found.is_long and found.all_differ):
         return _doubt("it is named like an id")
     return None
 

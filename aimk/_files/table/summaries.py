@@ -5,6 +5,7 @@ A name alone is not enough, as a company may be called Total and a person Max. T
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -23,7 +24,7 @@ _NAMES = {
     "deviation": r"std|sd|stdev|std\.? ?dev|standard deviation",
     "least": "min|minimum",
     "most": "max|maximum",
-    "count": "count",
+    "count": "count|^n$",
 }
 _STATISTICS: dict[str, Callable[..., Any]] = {
     "median": np.nanmedian,
@@ -37,7 +38,7 @@ _MENTION = f"{_BEFORE}(?:{'|'.join(_NAMES.values())}){_AFTER}"
 _QUALIFIERS = re.compile(
     r"\(.*\)|\b(grand|overall|column|general|général|of|all|rows)\b|[\W_]", re.IGNORECASE
 )
-_LONGEST_TAIL, _SAMPLE_ROWS = 8, 2000
+_LONGEST_TAIL, _SAMPLE_ROWS = 12, 2000
 _FEWEST_ROWS = 3  # Fewer rows add up to another by chance.
 # A sum may be off by this share of itself, and any other figure by this share of its column's deviation.
 # The first allows for rounding. The second is for a row that is plainly named, and may predate some edits.
@@ -85,6 +86,13 @@ def _agree(values: Floats, figures: Floats, tolerance: Floats) -> Mask:
 def _mostly(agreeing: Mask, judged: Mask) -> Any:
     """Not all, as a row of totals may hold a rate, or a column may have been added since."""
     return 2 * np.count_nonzero(agreeing & judged, axis=-1) > np.count_nonzero(judged, axis=-1)
+
+
+def _is_block_of_summaries(signs: list[int]) -> bool:
+    """True if each row shows a sign and one is certain. Quartiles between certain rows need no sign."""
+    n_certain = sum(count > 1 for count in signs)
+    is_framed = signs[0] > 1 and signs[-1] > 1 and n_certain > 2 and 2 * n_certain > len(signs)
+    return is_framed or (n_certain > 0 and min(signs) > 0)
 
 
 class _Judge:
@@ -143,7 +151,9 @@ class _Judge:
             return True
         of_sum, of_deviation = _ROUGH if name.is_plain else _CLOSE
         if name.statistic == "sum":
-            is_mean = _agree(row, means, _CLOSE[1] * self.deviations)
+            # "All" may stand for a mean, and that of the raw data is only near the mean of the rows.
+            is_margin = name.text.lower() in ("all", "overall", "grand total")
+            is_mean = _agree(row, means, (_ROUGH if is_margin else _CLOSE)[1] * self.deviations)
             is_beyond = (
                 name.is_plain and len(body) >= _FEWEST_ROWS and ((row >= sums) & (sums > 0))[judged].all()
             )
@@ -174,23 +184,33 @@ class _Judge:
 
     def at_ends(self, remaining: Ints) -> tuple[list[int], list[int]]:
         """The summaries among the last rows and the first, and the rows there that might be."""
-        values = take_rows(self.values, remaining)
+        values, n_rows = take_rows(self.values, remaining), len(remaining)
         present = ~np.isnan(values)
         all_sums, all_counts = values.sum(axis=0, where=present), np.count_nonzero(present, axis=0)
 
-        def signs(suspects: slice, body: slice) -> list[int]:
-            sums = all_sums - np.nansum(values[suspects], axis=0)
-            figures = (values[body], sums, sums / (all_counts - np.count_nonzero(present[suspects], axis=0)))
-            return [self._signs(place, *figures) for place in remaining[suspects].tolist()]
+        def signs(suspects: range, start: int, end: int) -> list[int]:
+            """Of each suspect, measured against the rows from `start` up to `end`."""
+            outside = [*range(start), *range(end, n_rows)]
+            sums = all_sums - np.nansum(values[outside], axis=0)
+            means = sums / (all_counts - np.count_nonzero(present[outside], axis=0))
+            return [
+                self._signs(place, values[start:end], sums, means) for place in remaining[suspects].tolist()
+            ]
 
-        for length in range(min(_LONGEST_TAIL, len(values) - 2), 0, -1):
-            if min(signs(slice(-length, None), slice(-length))) > 1:
-                return remaining[-length:].tolist(), []
-        if len(values) <= 2:
+        def first_of_tail() -> int:
+            for end in range(max(n_rows - _LONGEST_TAIL, 2), n_rows):
+                for start in (0, 1) if remaining[0] in self.named else (0,):
+                    if _is_block_of_summaries(signs(range(end, n_rows), start, end)):
+                        return end
+            return n_rows
+
+        if n_rows <= 2:
             return [], []
-        (first,), (last,) = signs(slice(1), slice(1, None)), signs(slice(-1, None), slice(-1))
-        suspects = [int(remaining[end]) for end, count in ((0, first), (-1, last)) if count == 1]
-        return [int(remaining[0])] if first > 1 else [], suspects
+        end = first_of_tail()
+        (first,), (last,) = signs(range(1), 1, end), signs(range(n_rows - 1, n_rows), 0, n_rows - 1)
+        found = [*remaining[: int(first > 1)].tolist(), *remaining[end:].tolist()]
+        suspects = [int(remaining[at]) for at, count in ((0, first), (-1, last)) if count == 1]
+        return found, [place for place in suspects if place not in found]
 
     def _signs(self, place: int, body: Floats, sums: Floats, means: Floats) -> int:
         if place in self.named and self.is_named_summary(place, body, sums, means):
@@ -200,11 +220,15 @@ class _Judge:
     def unexplained(self, is_summary: Mask) -> list[int]:
         """Plainly named rows that stay. A word that also rates things counts only once, near the end."""
         plain = {at: name for at, name in self.named.items() if name.is_plain and not is_summary[at]}
-        totals = [at for at, name in plain.items() if name.statistic == "sum" and name.text.lower() != "all"]
-        others = [at for at, name in plain.items() if name.statistic in ("mean", "median", "deviation")]
-        texts = [plain[at].text for at in others]
-        near_end = [at for at in others if at >= len(is_summary) - _LONGEST_TAIL]
-        return sorted(totals + [at for at in near_end if texts.count(plain[at].text) == 1])
+        texts = Counter(name.text for name in plain.values())
+
+        def is_suspect(place: int, name: _Name) -> bool:
+            if name.statistic == "sum" and name.text.lower() != "all":
+                return True
+            is_near_end = place == 0 or place >= len(is_summary) - _LONGEST_TAIL
+            return is_near_end and texts[name.text] == 1 and name.statistic in ("sum", "mean", "median")
+
+        return sorted(place for place, name in plain.items() if is_suspect(place, name))
 
 
 def find_summaries(grid: Grid, rows: Ints, numeric: Mask) -> Mask:
