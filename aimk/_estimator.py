@@ -1,6 +1,7 @@
 """The scikit-learn estimator."""
 
 import warnings
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -8,15 +9,18 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Cluster
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from aimk._arrays import checked_array
-from aimk._geometry import distinct_rows
-from aimk._kernels import squares_to_panels, to_panels
-from aimk._kmeans import assign, refine, sse_of
+from aimk._arrays import checked_matrix, checked_weights, dense_rows
+from aimk._kmeans import MAX_ROUNDS, distances_to, nearest_centers, squares_to_nearest
 from aimk._progress import showing_progress
-from aimk._seeding import Lambda, SampleSize, Seed, best_run, candidate_starts
-from aimk._types import Floats, Ints
+from aimk._seeding import Lambda, SampleSize, Seed, Settings, check_settings, papers_fit, refined_fit
+from aimk._types import Floats, Ints, Matrix
 
+_MOST_EFFORT = 1e6
 _PICKLE_FORMAT = 1
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
 
 class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
@@ -30,24 +34,29 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     lam : float in [0, 1] or "auto", default="auto"
         As in `aimk_centers`.
     refine : bool, default=True
-        Go on with a deterministic search that never raises the SSE. This is not part of the paper.
+        Search for a lower SSE from AIMK's start. This is not part of the paper. The result does not depend on
+        the order of the rows, and clusters are numbered by their centres.
     sample_size : None, "sqrt", "auto" or int, default="auto"
-        The rows from which the start is chosen, as in `aimk_centers`. K-means always uses all rows.
+        The rows from which the start is chosen, as in `aimk_centers`. With `refine`, "auto" takes a few
+        hundred. The result always rests on all rows.
     random_state : int, RandomState, Generator or None, default=0
-        Seeds that sample, and nothing else.
+        Seeds the samples of rows, and nothing else.
     threshold : {"max", "mean", "min"}, default="max"
         As in `aimk_centers`.
     verbose : bool, default=False
         Show progress on standard error.
+    effort : float, default=1.0
+        Scales the work that the search may do. Work is counted, and never timed. 0.1 is quick and rough, and
+        10 comes close to the best known results.
 
     Attributes
     ----------
     cluster_centers_ : ndarray of shape (n_clusters, n_features)
     labels_ : ndarray of shape (n_samples,)
     inertia_ : float
-        The sum of squared distances from the rows to their centres (SSE).
+        The weighted sum of squared distances from the rows to their centres (SSE).
     n_iter_ : int
-        The rounds of the k-means run that gave the result.
+        The rounds of k-means. With `refine`, those of the longest descent on all rows.
     lam_ : float
         The λ of the start that was kept.
     init_rows_ : ndarray of shape (n_clusters,)
@@ -74,6 +83,7 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         *,
         threshold: str = "max",
         verbose: bool = False,
+        effort: float = 1.0,
     ) -> None:
         self.n_clusters = n_clusters
         self.lam = lam
@@ -82,49 +92,75 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         self.random_state = random_state
         self.threshold = threshold
         self.verbose = verbose
+        self.effort = effort
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Cluster the rows of X. `y` is ignored."""
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"effort": 1.0} | state)  # Release 0.1 had no effort.
+
+    def _check_search(self) -> None:
         if not isinstance(self.refine, bool | np.bool_):
             raise ValueError(f"refine must be True or False, not {self.refine!r}.")
-        X = checked_array(X, self)
+        is_number = isinstance(self.effort, Real) and not isinstance(self.effort, bool)
+        if not (is_number and 0 < self.effort <= _MOST_EFFORT):
+            raise ValueError(
+                f"effort must be a positive number of at most {_MOST_EFFORT:,.0f}, not {self.effort!r}."
+            )
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Cluster the rows of X. A whole weight counts as so many copies of its row. `y` is ignored."""
+        self._check_search()
+        X = checked_matrix(X, self)
+        weights = checked_weights(sample_weight, X.shape[0])
+        check_settings(X.shape[0], self.n_clusters, self.lam, self.threshold, self.sample_size)
+        settings = Settings(
+            int(self.n_clusters), self.lam, self.threshold, self.sample_size, self.random_state
+        )
         with showing_progress(self.verbose):
-            starts = candidate_starts(
-                X, self.n_clusters, self.lam, self.threshold, self.sample_size, self.random_state
-            )
-            (self.lam_, self.init_rows_), result = best_run(X, starts)
             if self.refine:
-                result = refine(X, result)
-        n_distinct = len(distinct_rows(X)[1])
-        if n_distinct < self.n_clusters:
-            warnings.warn(
-                f"Number of distinct clusters ({n_distinct}) found smaller than n_clusters "
-                f"({self.n_clusters}). Possibly due to duplicate points in X.",
-                ConvergenceWarning,
-                stacklevel=2,
+                fit = refined_fit(X, weights, settings, float(self.effort))
+            else:
+                fit = papers_fit(X, weights, settings)
+        if fit.n_distinct < self.n_clusters:
+            _warn(
+                f"Number of distinct clusters ({fit.n_distinct}) found smaller than n_clusters "
+                f"({self.n_clusters}). Possibly due to duplicate points in X."
             )
-        self.cluster_centers_, self.labels_, self.inertia_, self.n_iter_ = result
+        if not fit.has_converged:
+            _warn(
+                f"The paper's k-means stopped after {MAX_ROUNDS} rounds, before it converged. refine=True "
+                "goes on."
+            )
+        self.lam_, self.init_rows_ = fit.start
+        self.cluster_centers_, self.labels_, self.inertia_, self.n_iter_ = fit.clustering
         self._n_features_out = self.n_clusters
         self._format_version = _PICKLE_FORMAT
         return self
 
-    def _data_and_centers(self, X: Any) -> tuple[Floats, Floats]:
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Ints:
+        """`fit`, and then `labels_`."""
+        return self.fit(X, sample_weight=sample_weight).labels_
+
+    def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> Floats:
+        """`fit`, and then `transform`."""
+        return distances_to(*self.fit(X, sample_weight=sample_weight)._data_and_centers(X))
+
+    def _data_and_centers(self, X: Any) -> tuple[Matrix, Floats]:
         check_is_fitted(self)
-        return checked_array(X, self, reset=False), np.array(self.cluster_centers_, np.float64, order="C")
+        return checked_matrix(X, self, reset=False), dense_rows(np.asarray(self.cluster_centers_))
 
     def predict(self, X: Any) -> Ints:
         """The nearest centre of each row, the lowest among equals."""
-        return assign(*self._data_and_centers(X)).labels
+        return nearest_centers(*self._data_and_centers(X))
 
     def transform(self, X: Any) -> Floats:
         """The distance from each row to each centre."""
-        X, centers = self._data_and_centers(X)
-        return np.sqrt(squares_to_panels(X, to_panels(centers), len(centers)))
+        return distances_to(*self._data_and_centers(X))
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the SSE of X about the fitted centres. `y` is ignored."""
-        X, centers = self._data_and_centers(X)
-        return -sse_of(X, centers, assign(X, centers).labels)
+        squares = squares_to_nearest(*self._data_and_centers(X))
+        weights = checked_weights(sample_weight, len(squares))
+        return -float((squares if weights is None else squares * weights).sum())
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -3,10 +3,18 @@
 from typing import Any
 
 from aimk._analysis import Analysis
-from aimk._arrays import checked_array
-from aimk._geometry import Space
+from aimk._arrays import checked_matrix, dense_rows
 from aimk._progress import showing_progress
-from aimk._seeding import Lambda, SampleSize, Seed, analysis_of, best_run, candidate_starts, check_threshold
+from aimk._seeding import (
+    Lambda,
+    SampleSize,
+    Seed,
+    analysis_of,
+    best_run,
+    candidate_starts,
+    check_threshold,
+    space_of,
+)
 from aimk._types import Floats, Ints
 
 
@@ -57,11 +65,11 @@ def aimk_centers(
     >>> aimk_centers([[0], [1], [2], [10], [11], [13]], 2, lam=1)[1].tolist()
     [1, 5]
     """
-    X = checked_array(X)
+    X = checked_matrix(X)
     with showing_progress(verbose):
         starts = candidate_starts(X, n_clusters, lam, threshold, sample_size, random_state)
         start = starts[0] if len(starts) == 1 else best_run(X, starts)[0]
-    return X[start.rows], start.rows
+    return dense_rows(X[start.rows]), start.rows
 
 
 def analyze(X: Any, threshold: str = "max", *, verbose: bool = False) -> Analysis:
@@ -87,4 +95,4 @@ def analyze(X: Any, threshold: str = "max", *, verbose: bool = False) -> Analysi
     """
     check_threshold(threshold)
     with showing_progress(verbose):
-        return analysis_of(Space(checked_array(X)), threshold)
+        return analysis_of(space_of(checked_matrix(X)), threshold)

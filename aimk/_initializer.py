@@ -3,9 +3,10 @@
 import hashlib
 from typing import Any
 
+import numpy as np
 from sklearn.base import BaseEstimator
 
-from aimk._arrays import checked_array
+from aimk._arrays import checked_matrix, dense_rows
 from aimk._functions import aimk_centers
 from aimk._seeding import Lambda, SampleSize, Seed
 from aimk._types import Floats
@@ -16,7 +17,8 @@ class AIMKInit(BaseEstimator):
 
     scikit-learn calls it once per restart; the last answer is remembered, so the tree is built once. It
     passes dense data with the mean subtracted. That rounds the distances anew, so on data with tied distances
-    the rows can differ from those of `aimk_centers(X, k)`.
+    the rows can differ from those of `aimk_centers(X, k)`. It never passes `sample_weight`, so the start
+    ignores weights, and can be a row of weight zero. `AIMKMeans` takes weights.
 
     Parameters
     ----------
@@ -45,13 +47,15 @@ class AIMKInit(BaseEstimator):
         self.random_state = random_state
 
     def __call__(self, X: Any, n_clusters: int, random_state: Any = None) -> Floats:
-        X = checked_array(X)
+        X = checked_matrix(X)
         settings = self.get_params()
-        question = (hashlib.sha256(X).digest(), X.shape, n_clusters, settings)
+        parts = [X] if isinstance(X, np.ndarray) else [X.data, X.indices, X.indptr]
+        digests = [hashlib.sha256(np.ascontiguousarray(part).data).digest() for part in parts]
+        question = (digests, X.dtype, X.shape, n_clusters, settings)
         has_fixed_seed = hasattr(self.random_state, "__index__")
         draws_afresh = self.sample_size is not None and not has_fixed_seed
         asked, rows = getattr(self, "_remembered", (None, []))
         if asked != question or draws_afresh:
             rows = aimk_centers(X, n_clusters, **settings)[1]
             self._remembered = (question, rows)
-        return X[rows]
+        return dense_rows(X[rows])

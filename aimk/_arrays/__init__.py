@@ -1,6 +1,26 @@
-"""Prepares a caller's data: checks it, converts it, and scales its features. Nothing here loads numba."""
+"""Checks the arrays that callers pass, scales them, and moves between sparse and dense."""
 
 from aimk._arrays.scaling import unit_ranges, z_scores
-from aimk._arrays.validation import checked_array
+from aimk._arrays.sparsity import (
+    dense_rows,
+    folded,
+    is_better_dense,
+    only_columns,
+    used_columns,
+    without_empty_columns,
+)
+from aimk._arrays.validation import checked_array, checked_matrix, checked_weights
 
-__all__ = ["checked_array", "unit_ranges", "z_scores"]
+__all__ = [
+    "checked_array",
+    "checked_matrix",
+    "checked_weights",
+    "dense_rows",
+    "folded",
+    "is_better_dense",
+    "only_columns",
+    "unit_ranges",
+    "used_columns",
+    "without_empty_columns",
+    "z_scores",
+]

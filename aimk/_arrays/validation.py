@@ -1,50 +1,115 @@
-"""Turns what a caller passes into the array that the kernels expect."""
+"""Turns what a caller passes into the arrays that the kernels expect."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from aimk._types import Floats
+from aimk._arrays.sparsity import dense_rows
+from aimk._types import Floats, Matrix
 
-MOST_SPARSE_CELLS = 1 << 30  # 8 GiB once dense.
 # A difference is at most twice the largest value, and a bound may add two differences: (2 · 2)² = 16.
 _SQUARE_HEADROOM = 16
-_SPARSE_FORMATS = ("csr", "csc", "coo")
+_MOST_ROWS = 2**31 - 1  # Kernels number the rows in 32 bits.
+# NumPy stores a missing date as the lowest int64, and converts that to a float like any other.
+_NAT_AS_A_FLOAT = -(2.0**63)
 
 
 def _is_plain_table(X: Any) -> bool:
     return type(X) is np.ndarray and X.dtype.kind in "fiub" and X.ndim == 2 and X.size > 0
 
 
-def checked_array(X: Any, estimator: Any = None, reset: bool = True) -> Floats:
-    """X as a dense, finite, C-ordered float64 array. It may be the caller's own, so never write to it."""
+def _refuse_masks(values: Any, name: str) -> None:
+    parts = values if isinstance(values, list | tuple) else [values]
+    if any(isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part) for part in parts):
+        raise ValueError(f"{name} has masked values. Fill them, or leave out their rows.")
+
+
+def _refuse_missing_dates(given: Any, X: Matrix) -> None:
+    import pandas as pd
+
+    for row, column in np.argwhere(X == _NAT_AS_A_FLOAT)[:1]:
+        if pd.isna(np.asarray(given, object)[row, column]):
+            raise ValueError(
+                f"X contains a missing date or duration (NaT), first in row {row}, column {column}."
+            )
+
+
+def _check_values(given: Any, X: Matrix) -> None:
+    is_dense = isinstance(X, np.ndarray)
+    values = X if is_dense else X.data
+    lowest, highest = float(values.min(initial=0)), float(values.max(initial=0))
+    if not math.isfinite(lowest) or not math.isfinite(highest):
+        place = np.argwhere(~np.isfinite(values))[0]
+        kind = "NaN" if np.isnan(values[tuple(place)]) else "infinity"
+        where = f", first in row {place[0]}, column {place[1]}" if is_dense else ""
+        raise ValueError(f"X contains {kind}{where}.")
+    if is_dense and lowest == _NAT_AS_A_FLOAT:
+        _refuse_missing_dates(given, X)
+    largest = max(highest, -lowest)
+    if largest > math.sqrt(np.finfo(np.float64).max / (_SQUARE_HEADROOM * X.shape[0] * X.shape[1])):
+        raise ValueError(f"X has values as large as {largest:.3g}, whose summed squares overflow. Rescale X.")
+
+
+def _float_type(X: Any) -> Any:
+    """float32 where it holds every value of X's type, such as an image's bytes, and otherwise float64."""
+    dtype = getattr(X, "dtype", None)
+    if isinstance(dtype, np.dtype):
+        return np.float32 if dtype.kind in "fiub" and np.can_cast(dtype, np.float32) else np.float64
+    return [np.float64, np.float32]  # scikit-learn keeps either, and converts all else to the first.
+
+
+def checked_matrix(given: Any, estimator: Any = None, reset: bool = True) -> Matrix:
+    """A finite `Matrix` of the same values. It may be the caller's own, so never write to it."""
+    _refuse_masks(given, "X")
+    settings = {"accept_sparse": "csr", "dtype": _float_type(given)}
     if estimator is not None:
         from sklearn.utils.validation import validate_data
 
-        X = validate_data(estimator, X, reset=reset, accept_sparse=_SPARSE_FORMATS, dtype=np.float64)
-    elif not _is_plain_table(X):
+        X = validate_data(estimator, given, reset=reset, **settings)
+    elif _is_plain_table(given):
+        X = given.astype(settings["dtype"], order="C", copy=False)
+    else:
         from sklearn.utils import check_array  # Imported late, as it doubles the start-up time.
 
-        X = check_array(X, accept_sparse=_SPARSE_FORMATS, dtype=np.float64, input_name="X")
-    if hasattr(X, "toarray"):
-        if X.shape[0] * X.shape[1] > MOST_SPARSE_CELLS:
-            raise ValueError(
-                f"Sparse input is made dense, and {X.shape[0]:,} x {X.shape[1]:,} is past the limit of "
-                f"{MOST_SPARSE_CELLS:,} cells. Reduce the features first, with TruncatedSVD for example."
-            )
-        X = X.toarray()
-    # Numba would compile every kernel a second time for a read-only array.
-    X = np.require(X, np.float64, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE", "ENSUREARRAY"])
-    _check_magnitude(X)
+        X = check_array(given, input_name="X", **settings)
+    if X.shape[0] > _MOST_ROWS:
+        raise ValueError(f"X has {X.shape[0]:,} rows, and the limit is {_MOST_ROWS:,}.")
+    if isinstance(X, np.ndarray):
+        X = np.require(X, requirements=["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
+    elif not X.has_canonical_format or not X.data.all():
+        X = X.astype(np.float64, copy=True)
+        X.sum_duplicates()
+        X.eliminate_zeros()
+    _check_values(given, X)
     return X
 
 
-def _check_magnitude(X: Floats) -> None:
-    largest = max(X.max(), -X.min())
-    if not np.isfinite(largest):
-        row, column = np.argwhere(~np.isfinite(X))[0]
-        kind = "NaN" if np.isnan(X[row, column]) else "infinity"
-        raise ValueError(f"X contains {kind}, first in row {row}, column {column}.")
-    if largest > math.sqrt(np.finfo(np.float64).max / (_SQUARE_HEADROOM * X.size)):
-        raise ValueError(f"X has values as large as {largest:.3g}, whose summed squares overflow. Rescale X.")
+def checked_array(X: Any) -> Floats:
+    """The same, as a dense float64 array."""
+    return dense_rows(checked_matrix(X))
+
+
+def checked_weights(given: Any, n_rows: int) -> Floats | None:
+    """One finite weight for each row, none negative and some positive. A number stands for all rows."""
+    if given is None:
+        return None
+    _refuse_masks(given, "sample_weight")
+    try:
+        weights = np.asarray(given, np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"sample_weight must hold numbers: {error}") from error
+    if weights.ndim == 0:
+        weights = np.full(n_rows, weights)
+    if weights.shape != (n_rows,):
+        raise ValueError(f"sample_weight has shape {weights.shape}, and X needs {(n_rows,)}.")
+    with np.errstate(over="ignore", invalid="ignore"):
+        if not np.isfinite(weights.sum()):
+            raise ValueError("sample_weight contains NaN or infinity, or values whose sum overflows.")
+    if weights.min() < 0:
+        raise ValueError(
+            f"Negative values in sample_weight are not allowed, and row {weights.argmin()} has one."
+        )
+    if not weights.any():
+        raise ValueError("sample_weight is zero for all rows. At least one weight must be positive.")
+    return weights

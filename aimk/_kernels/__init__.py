@@ -1,6 +1,6 @@
 """Compiled building blocks, and the threads that run them.
 
-These are the only compiled functions that a kernel in another file may call: `jit` says why. In the shapes
+These are the only compiled functions that a kernel in another folder may call: `jit` says why. In the shapes
 that docstrings give, n counts rows, d features and k clusters. `simd` explains panels and lanes.
 """
 
@@ -13,7 +13,15 @@ from aimk._kernels.distance import (
     to_panels,
 )
 from aimk._kernels.extremes import group_extremes
-from aimk._kernels.jit import allocator, inlined, kernel
+from aimk._kernels.jit import allocator, inlined, kernel, kernel_by_dtype
+from aimk._kernels.screening import (
+    BATCH,
+    CENTERS_AT_ONCE,
+    prefetch,
+    squared_norms,
+    two_cheapest_by_differences,
+    two_cheapest_by_product,
+)
 from aimk._kernels.shortlist import Shortlists, empty_shortlists, insert, tie_limit
 from aimk._kernels.simd import (
     LANES,
@@ -30,6 +38,8 @@ from aimk._kernels.tallies import Copies, Scratch, new_scratch, tally
 from aimk._kernels.threads import in_chunks, thread_count
 
 __all__ = [
+    "BATCH",
+    "CENTERS_AT_ONCE",
     "LANES",
     "SHORT",
     "Copies",
@@ -46,12 +56,15 @@ __all__ = [
     "inlined",
     "insert",
     "kernel",
+    "kernel_by_dtype",
     "lanes_above",
     "lanes_below",
     "lowest_bit",
     "new_scratch",
     "panel_squares",
+    "prefetch",
     "square",
+    "squared_norms",
     "squares_from",
     "squares_to_own",
     "squares_to_panels",
@@ -59,4 +72,6 @@ __all__ = [
     "thread_count",
     "tie_limit",
     "to_panels",
+    "two_cheapest_by_differences",
+    "two_cheapest_by_product",
 ]

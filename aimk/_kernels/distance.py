@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aimk._kernels.jit import inlined, kernel
+from aimk._kernels.jit import inlined, kernel, kernel_by_dtype
 from aimk._kernels.simd import LANES, panel_squares
-from aimk._types import Floats, Ints
+from aimk._types import Floats, Ints, Matrix
 
 # Panels start on a cache line, or every vector load would touch two.
 _CACHE_LINE_BYTES = 64
@@ -86,8 +86,8 @@ def squares_to_panels(points: Floats, panels: Floats, n_rows: int) -> Floats:
     return out[:, :n_rows]
 
 
-@kernel
-def squares_to_own(X: Floats, centers: Floats, labels: Ints) -> Floats:
+@kernel_by_dtype
+def squares_to_own(X: Matrix, centers: Floats, labels: Ints) -> Floats:
     """The squared distance from each row of X (n, d) to the one of `centers` (k, d) that its label names."""
     out = np.empty(len(X))
     for row in range(len(X)):

@@ -2,17 +2,23 @@
 
 import hashlib
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED_CODE = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()[:8]
+_HASH_DIGITS = 8
+
+
+@cache
+def _hash_of_code_near(folder: Path) -> str:
+    """Of all the files whose helpers a kernel in this folder may call."""
+    files = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:_HASH_DIGITS]
 
 
 def kernel(function: Function) -> Function:
@@ -22,8 +28,8 @@ def kernel(function: Function) -> Function:
     Call it with one set of types only: two processes that cache different ones at once can mix them up.
     """
     # Numba notices edits to a kernel's own file only. Its cache files are named after the function,
-    # so this suffix retires them when the shared building blocks change.
-    function.__qualname__ += f"_{_SHARED_CODE}"
+    # so this suffix retires them when a helper in another file changes.
+    function.__qualname__ += f"_{_hash_of_code_near(Path(function.__code__.co_filename).parent)}"
     try:
         compiled = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
     except RuntimeError:
@@ -39,6 +45,25 @@ def kernel(function: Function) -> Function:
             while isinstance(cause, SystemError) and cause.__cause__:
                 cause = cause.__cause__
             raise cause from None
+
+    return cast(Function, call)
+
+
+def kernel_by_dtype(function: Function) -> Function:
+    """A kernel that only reads its first argument, an array of float32 or float64. Each type gets a copy."""
+
+    @cache
+    def kernel_for(dtype: Any) -> Callable[..., Any]:
+        copy = FunctionType(function.__code__, function.__globals__)
+        copy.__qualname__ = f"{function.__qualname__}_{dtype.name}"
+        return kernel(copy)
+
+    @wraps(function)
+    def call(X: Any, *arguments: Any) -> Any:
+        if X.flags.writeable:  # Or the kernel would be compiled a second time for a memory map.
+            X = X.view()
+            X.flags.writeable = False
+        return kernel_for(X.dtype)(X, *arguments)
 
     return cast(Function, call)
 

@@ -25,13 +25,13 @@ _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
 
 
-class _Emitter:
+class Emitter:
     """Emits vector code over the arguments of one intrinsic call, which it knows by position."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         self.context, self.builder, self.types, self.arguments = context, builder, signature.args, arguments
 
-    def _array(self, position: int) -> Any:
+    def array(self, position: int) -> Any:
         return self.context.make_array(self.types[position])(
             self.context, self.builder, self.arguments[position]
         )
@@ -40,7 +40,7 @@ class _Emitter:
         """The address of `array[indices]`, with zeros for the trailing indices."""
         kind = self.types[position]
         padded = [*indices] + [cgutils.intp_t(0)] * (kind.ndim - len(indices))
-        return cgutils.get_item_pointer(self.context, self.builder, kind, self._array(position), padded)
+        return cgutils.get_item_pointer(self.context, self.builder, kind, self.array(position), padded)
 
     def load(self, position: int, *indices: Any) -> Any:
         address = self.builder.bitcast(self.pointer(position, *indices), _VECTOR.as_pointer())
@@ -70,7 +70,7 @@ class _Emitter:
         builder = self.builder
         total = cgutils.alloca_once(builder, _VECTOR)
         builder.store(_ZERO, total)
-        with cgutils.for_range(builder, builder.extract_value(self._array(0).shape, 1)) as loop:
+        with cgutils.for_range(builder, builder.extract_value(self.array(0).shape, 1)) as loop:
             step = difference(loop.index)
             builder.store(builder.fadd(builder.load(total), builder.fmul(step, step)), total)
         self.store(builder.load(total), out)
@@ -80,9 +80,9 @@ class _Emitter:
         return self.builder.zext(self.builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
 
 
-def _generator(emit: Callable[..., Any]) -> Callable[..., Any]:
+def generator(emit: Callable[..., Any]) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return emit(_Emitter(context, builder, signature, arguments), *arguments)
+        return emit(Emitter(context, builder, signature, arguments), *arguments)
 
     return generate
 
@@ -91,19 +91,19 @@ def _generator(emit: Callable[..., Any]) -> Callable[..., Any]:
 def panel_squares(_: Any, panels: Any, panel: Any, points: Any, row: Any, out: Any) -> Any:
     """out[lane] = the squared distance from that lane of `panels[panel]` to `points[row]`."""
 
-    def emit(code: _Emitter, _panels: Any, panel: Any, _points: Any, row: Any, _out: Any) -> None:
+    def emit(code: Emitter, _panels: Any, panel: Any, _points: Any, row: Any, _out: Any) -> None:
         def difference(feature: Any) -> Any:
             return code.builder.fsub(code.load(0, panel, feature), code.spread_item(2, row, feature))
 
         code.sum_squares(difference, out=4)
 
-    return types.void(panels, types.intp, points, types.intp, out), _generator(emit)
+    return types.void(panels, types.intp, points, types.intp, out), generator(emit)
 
 
 def _box_intrinsic(farthest: bool) -> Any:
     # Rounding is monotone, so these bound the computed distances themselves and need no margin.
     def define(_: Any, panels: Any, lows: Any, highs: Any, box: Any, out: Any) -> Any:
-        def emit(code: _Emitter, _panels: Any, _lows: Any, _highs: Any, box: Any, _out: Any) -> None:
+        def emit(code: Emitter, _panels: Any, _lows: Any, _highs: Any, box: Any, _out: Any) -> None:
             def difference(feature: Any) -> Any:
                 value, subtract = code.load(0, cgutils.intp_t(0), feature), code.builder.fsub
                 low, high = code.spread_item(1, box, feature), code.spread_item(2, box, feature)
@@ -113,7 +113,7 @@ def _box_intrinsic(farthest: bool) -> Any:
 
             code.sum_squares(difference, out=4)
 
-        return types.void(panels, lows, highs, types.intp, out), _generator(emit)
+        return types.void(panels, lows, highs, types.intp, out), generator(emit)
 
     return intrinsic(define)
 
@@ -127,10 +127,10 @@ def _comparison_intrinsic(operator: str) -> Any:
     def define(_: Any, values: Any, bound: Any) -> Any:
         per_lane = isinstance(bound, types.Array)
 
-        def emit(code: _Emitter, _values: Any, bound: Any) -> Any:
+        def emit(code: Emitter, _values: Any, bound: Any) -> Any:
             return code.bits(operator, code.load(0), code.load(1) if per_lane else code.spread(bound))
 
-        return types.int64(values, bound if per_lane else types.float64), _generator(emit)
+        return types.int64(values, bound if per_lane else types.float64), generator(emit)
 
     return intrinsic(define)
 
@@ -144,7 +144,7 @@ lanes_above = _comparison_intrinsic(">")
 def insert_short(_: Any, items: Any, keys: Any, row: Any, item: Any, key: Any) -> Any:
     """Insert a key and its int32 item into a sorted row of eight, without a branch. The last drops out."""
 
-    def emit(code: _Emitter, _items: Any, _keys: Any, row: Any, item: Any, key: Any) -> None:
+    def emit(code: Emitter, _items: Any, _keys: Any, row: Any, item: Any, key: Any) -> None:
         builder = code.builder
         shift = [SHORT, *range(SHORT - 1)]  # The new entry, then all old ones but the last.
         # In each of these pairs, the items come first and the keys second.
@@ -158,20 +158,20 @@ def insert_short(_: Any, items: Any, keys: Any, row: Any, item: Any, key: Any) -
             incoming = builder.select(behind, shifted[at], new[at])
             builder.store(builder.select(displaced, incoming, old[at]), addresses[at], align=4)
 
-    return types.void(items, keys, types.intp, types.int32, types.float64), _generator(emit)
+    return types.void(items, keys, types.intp, types.int32, types.float64), generator(emit)
 
 
 @intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The position of the lowest set bit."""
 
-    def emit(code: _Emitter, bits: Any) -> Any:
+    def emit(code: Emitter, bits: Any) -> Any:
         return code.builder.cttz(bits, cgutils.true_bit)
 
-    return types.int64(types.int64), _generator(emit)
+    return types.int64(types.int64), generator(emit)
 
 
 @intrinsic
 def bit_count(_: Any, bits: Any) -> Any:
     """The number of set bits."""
-    return types.int64(types.int64), _generator(lambda code, bits: code.builder.ctpop(bits))
+    return types.int64(types.int64), generator(lambda code, bits: code.builder.ctpop(bits))

@@ -1,6 +1,25 @@
-"""K-means from given centres: the paper's Lloyd, which is frozen, and our search for a lower SSE."""
+"""K-means: the paper's, which is frozen (`matlab`), and our search for a lower SSE.
 
-from aimk._kmeans.refinement import refine
-from aimk._kmeans.rounds import MAX_ROUNDS, Clustering, assign, lloyd, means_of, sse_of
+To read the search, begin with `optimiser`, and go down through `ladder`, `search` and `moves` to `partition`.
+`dense` and `sparse` are the two kinds of `points` that it runs on.
+"""
 
-__all__ = ["MAX_ROUNDS", "Clustering", "assign", "lloyd", "means_of", "refine", "sse_of"]
+from aimk._kmeans.canonical import canonical_rows
+from aimk._kmeans.labelling import distances_to, nearest_centers, squares_to_nearest
+from aimk._kmeans.matlab import MAX_ROUNDS, UNWEIGHTED, Clustering, assign, lloyd, means_of, sse_of
+from aimk._kmeans.optimiser import optimise
+
+__all__ = [
+    "MAX_ROUNDS",
+    "UNWEIGHTED",
+    "Clustering",
+    "assign",
+    "canonical_rows",
+    "distances_to",
+    "lloyd",
+    "means_of",
+    "nearest_centers",
+    "optimise",
+    "squares_to_nearest",
+    "sse_of",
+]

@@ -8,29 +8,35 @@ Read the modules in the paper's order:
 4. `density`    Section 2.3  Each row's density.
 5. `seeds`      Section 2.4  The starting rows, by hybrid distance.
 
-`steps` joins 2 to 4, and `starts` runs the whole algorithm of Section 2.5.
+`steps` joins 2 to 4, and `starts` runs the whole algorithm of Section 2.5. `fits` goes on to a clustering.
 """
 
 from aimk._seeding.density import density_of
+from aimk._seeding.fits import Settings, papers_fit, refined_fit
 from aimk._seeding.sampling import SampleSize, Seed
 from aimk._seeding.seeds import choose_seeds
 from aimk._seeding.settings import check_lam, check_threshold
 from aimk._seeding.skeleton import degrees_of, skeleton_degree
-from aimk._seeding.starts import Lambda, best_run, candidate_starts, starts_in
+from aimk._seeding.starts import Lambda, best_run, candidate_starts, check_settings, space_of, starts_in
 from aimk._seeding.steps import analysis_of
 
 __all__ = [
     "Lambda",
     "SampleSize",
     "Seed",
+    "Settings",
     "analysis_of",
     "best_run",
     "candidate_starts",
     "check_lam",
+    "check_settings",
     "check_threshold",
     "choose_seeds",
     "degrees_of",
     "density_of",
+    "papers_fit",
+    "refined_fit",
     "skeleton_degree",
+    "space_of",
     "starts_in",
 ]

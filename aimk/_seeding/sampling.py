@@ -30,12 +30,15 @@ def _row_count(sample_size: SampleSize, n_rows: int, n_features: int, n_clusters
     return n_rows if sample_size is None else sample_size
 
 
+def random_from(seed: Seed) -> np.random.RandomState | np.random.Generator:
+    if isinstance(seed, np.random.RandomState | np.random.Generator):
+        return seed
+    return np.random.RandomState(seed)  # NumPy promises that its stream, unlike Generator's, never changes.
+
+
 def sample_rows(shape: tuple[int, ...], n_clusters: int, sample_size: SampleSize, seed: Seed) -> Ints | None:
     """Ascending rows drawn without replacement, or None for all rows."""
     count = _row_count(sample_size, shape[0], shape[1], n_clusters)
     if count >= shape[0]:
         return None
-    if not isinstance(seed, np.random.RandomState | np.random.Generator):
-        # NumPy promises that RandomState's stream, unlike Generator's, never changes.
-        seed = np.random.RandomState(seed)
-    return np.sort(seed.choice(shape[0], count, replace=False))
+    return np.sort(random_from(seed).choice(shape[0], count, replace=False))

@@ -2,14 +2,17 @@
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from aimk._arrays import dense_rows, without_empty_columns
 from aimk._geometry import Space
-from aimk._kmeans import Clustering, lloyd
+from aimk._kmeans import UNWEIGHTED, Clustering, lloyd
 from aimk._progress import stage
 from aimk._seeding.sampling import SampleSize, Seed, sample_rows
 from aimk._seeding.seeds import choose_seeds
 from aimk._seeding.settings import check_lam, check_n_clusters, check_sample_size, check_threshold
 from aimk._seeding.steps import analysis_of
-from aimk._types import Floats, Ints
+from aimk._types import Floats, Ints, Matrix
 
 Lambda = float | Literal["auto"]
 
@@ -25,16 +28,26 @@ def starts_in(space: Space, density: Floats, n_clusters: int, lam: Lambda) -> li
     return [Start(value, choose_seeds(space, density, n_clusters, value)) for value in values]
 
 
-def candidate_starts(
-    X: Floats, n_clusters: int, lam: Lambda, threshold: str, sample_size: SampleSize, seed: Seed
-) -> list[Start]:
-    """Check the settings, draw the sample if there is one, and find the starts in it."""
-    check_n_clusters(n_clusters, len(X))
+def check_settings(
+    n_rows: int, n_clusters: int, lam: Lambda, threshold: str, sample_size: SampleSize
+) -> None:
+    check_n_clusters(n_clusters, n_rows)
     check_lam(lam)
     check_threshold(threshold)
     check_sample_size(sample_size, n_clusters)
+
+
+def space_of(X: Matrix) -> Space:
+    return Space(dense_rows(without_empty_columns(X)[0]))
+
+
+def candidate_starts(
+    X: Matrix, n_clusters: int, lam: Lambda, threshold: str, sample_size: SampleSize, seed: Seed
+) -> list[Start]:
+    """Check the settings, draw the sample if there is one, and find the starts in it."""
+    check_settings(X.shape[0], n_clusters, lam, threshold, sample_size)
     sample = sample_rows(X.shape, n_clusters, sample_size, seed)
-    space = Space(X if sample is None else X[sample])
+    space = space_of(X if sample is None else X[sample])
     density = analysis_of(space, threshold).density
     starts = starts_in(space, density, n_clusters, lam)
     if sample is None:
@@ -42,9 +55,12 @@ def candidate_starts(
     return [Start(start.lam, sample[start.rows]) for start in starts]
 
 
-def best_run(X: Floats, starts: list[Start]) -> tuple[Start, Clustering]:
+def best_run(X: Matrix, starts: list[Start], weights: Floats = UNWEIGHTED) -> tuple[Start, Clustering]:
     """The start from which k-means ends at the lowest SSE, the first among equals, and that result."""
+    dense, columns = without_empty_columns(X)
     with stage("K-means", None):
-        results = [lloyd(X, X[start.rows]) for start in starts]
+        results = [lloyd(dense, dense[start.rows], weights=weights) for start in starts]
     best = min(range(len(starts)), key=lambda place: results[place].sse)
-    return starts[best], results[best]
+    centers = np.zeros((len(results[best].centers), X.shape[1]))
+    centers[:, columns] = results[best].centers
+    return starts[best], results[best]._replace(centers=centers)

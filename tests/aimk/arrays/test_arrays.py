@@ -93,12 +93,21 @@ def test_fewer_distinct_rows_than_clusters(X):
         ([[0], [1]], 1, {"threshold": "median"}, "threshold"),
         ([[0], [1]], 2, {"sample_size": 1}, "sample_size=1"),
         ([[0], [1]], 1, {"sample_size": 0.5}, "sample_size"),
-        (sparse.csr_array((10**5, 10**5)), 1, {}, "past the limit"),
+        (np.ma.masked_equal([[0], [1]], 1), 1, {}, "masked"),
+        ([np.ma.masked_equal([0, 1], 1)], 1, {}, "masked"),
+        (np.array([["2020-01-01"], ["NaT"]], "M8[D]"), 1, {}, "NaT.*row 1"),
+        (pd.DataFrame({"day": pd.to_datetime(["2020-01-01", None])}), 1, {}, "NaT.*row 1"),
+        (pd.DataFrame({"wait": pd.to_timedelta([1, None], "s")}), 1, {}, "NaT.*row 1"),
     ],
 )
 def test_bad_input_names_its_cause(call, X, k, settings, cause):
     with pytest.raises(ValueError, match=cause):
         CALLS[call](X, k, **settings)
+
+
+def test_the_papers_method_refuses_a_sparse_matrix_that_is_too_large_once_dense():
+    with pytest.raises(ValueError, match="past the limit"):
+        aimk_centers(sparse.eye(10**5), 2)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -129,6 +138,7 @@ def test_aimk_rs_is_aimk_on_the_square_root_of_the_rows():
     assert_array_equal(aimk_centers(X, 4, 1, "max", "sqrt", 5)[1], sample[aimk_centers(X[sample], 4, 1)[1]])
 
 
+@pytest.mark.slow
 def test_past_the_limit_exact_is_refused_and_auto_is_repeatable():
     X = make("smooth", 330_000, 50)
     with pytest.raises(ValueError, match='sample_size="auto"'):

@@ -38,6 +38,15 @@ try:
 except KeyboardInterrupt:
     print("stopped")
 """
+LONG_SEARCH = """
+import numpy, aimk
+X = numpy.random.RandomState(0).randn(100000, 20)
+aimk.AIMKMeans(2).fit(X[:3000])
+try:
+    aimk.AIMKMeans(200, effort=1e5, verbose=True).fit(X)
+except KeyboardInterrupt:
+    print("stopped")
+"""
 INTERRUPTED_ANYWHERE = """
 import signal, numpy, aimk
 signal.signal(signal.SIGALRM, signal.default_int_handler)
@@ -70,6 +79,13 @@ def test_fits_after_a_fork_and_from_two_threads():
 def test_long_work_shows_progress_and_stops_on_ctrl_c():
     process = start_python("-c", LONG_WORK)
     assert "Tree" in process.stderr.readline()
+    process.send_signal(signal.SIGINT)
+    assert "stopped" in finish(process)
+
+
+def test_a_long_search_shows_progress_and_stops_on_ctrl_c():
+    process = start_python("-c", LONG_SEARCH)
+    assert "Search" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
     assert "stopped" in finish(process)
 

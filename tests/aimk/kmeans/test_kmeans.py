@@ -3,10 +3,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
+from sklearn.exceptions import ConvergenceWarning
 
-from aimk._kmeans import lloyd, refine
+from aimk import AIMKMeans
+from aimk._kmeans import lloyd
 from tests import oracle
 from tests.strategies import arrays, make
 
@@ -49,17 +52,34 @@ def test_an_empty_cluster_takes_the_farthest_row():
     assert lloyd(np.array([[0.0], [1], [2], [9]]), np.zeros((2, 1))).labels.tolist() == [0, 0, 0, 1]
 
 
-@settings(max_examples=200)
-@given(arrays(), st.integers(1, 12), st.integers(0, 99))
-def test_refinement_never_raises_the_sse(X, k, seed):
-    start = lloyd(X, some_rows(X, k, seed))
-    result = refine(X, start)
-    assert result.centers.shape == start.centers.shape
-    assert result.sse <= start.sse
-    assert_allclose(result.sse, np.square(X - result.centers[result.labels]).sum(), atol=1e-300)
+def test_stopping_at_the_last_round_is_told():
+    X = np.random.RandomState(0).rand(20_000, 2)
+    with pytest.warns(ConvergenceWarning, match="100 rounds"):
+        model = AIMKMeans(20, refine=False).fit(X)
+    assert_array_equal(model.labels_, oracle.kmeans(X, X[model.init_rows_])[1])
 
 
-def test_refinement_moves_a_wasted_centre():
-    X = np.array([[0.0], [1], [100], [101], [200], [201]])
-    stuck = lloyd(X, np.array([[0.0], [1], [150]]))
-    assert (stuck.sse, refine(X, stuck).sse) == (10001, 1.5)
+@pytest.mark.parametrize("seed", range(5))
+def test_whole_weights_equal_copies(seed):
+    X, weights = make("smooth", 60, 3, seed), np.random.RandomState(seed).randint(4, size=60)
+    weighted = AIMKMeans(4, refine=False).fit(X, sample_weight=weights)
+    copied = AIMKMeans(4, refine=False).fit(X.repeat(weights, axis=0))
+    assert_array_equal(weighted.labels_.repeat(weights), copied.labels_)
+    assert_allclose(weighted.cluster_centers_, copied.cluster_centers_)
+    assert weighted.inertia_ == pytest.approx(copied.inertia_)
+
+
+def test_other_weights_equal_scikit_learn():
+    X, weights = make("smooth", 300, 3), np.random.RandomState(0).rand(300)
+    ours = AIMKMeans(4, refine=False).fit(X, sample_weight=weights)
+    theirs = KMeans(4, init=X[ours.init_rows_], n_init=1, tol=0).fit(X, sample_weight=weights)
+    assert_array_equal(ours.labels_, theirs.labels_)
+    assert ours.inertia_ == pytest.approx(theirs.inertia_)
+
+
+@pytest.mark.parametrize("form", [np.float32, sparse.csr_array])
+def test_float32_and_empty_columns_change_no_bit(form):
+    X = make("smooth", 200, 6).astype(np.float32).astype(float) * [1, 0, 1, 0, 1, 1]
+    ours, plain = (AIMKMeans(5, refine=False).fit(given) for given in (form(X), X))
+    assert_array_equal(ours.cluster_centers_, plain.cluster_centers_)
+    assert ours.inertia_ == plain.inertia_

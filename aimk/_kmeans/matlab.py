@@ -8,8 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._kernels import LANES, fill_panel, in_chunks, inlined, kernel, panel_squares, square, squares_to_own
-from aimk._types import EPS, Floats, Ints
+from aimk._kernels import (
+    LANES,
+    fill_panel,
+    in_chunks,
+    inlined,
+    kernel_by_dtype,
+    panel_squares,
+    square,
+    squares_to_own,
+)
+from aimk._types import EPS, Floats, Ints, Matrix
 
 MAX_ROUNDS = 100  # MATLAB's default.
 # Squares of smaller distances lose their precision, so every bound gives way by this much.
@@ -18,6 +27,7 @@ _UNDERFLOW = 1e-150
 # extra terms stand for moving it into a panel and for keeping its two best centres.
 _CELLS_PER_CHUNK = 1 << 22
 _EXTRA_CENTERS, _EXTRA_FEATURES = 16, 4
+UNWEIGHTED = np.empty(0)
 
 
 class Clustering(NamedTuple):
@@ -36,13 +46,13 @@ class Assignment(NamedTuple):
 
 
 @inlined
-def _margin(X: Floats) -> float:
+def _margin(X: Matrix) -> float:
     """More than the relative rounding error of a distance: a few roundings for each feature, and the root."""
     return (2 * X.shape[1] + 16) * EPS
 
 
 @inlined
-def _settle_tie(X: Floats, row: int, centers: Floats, label: int, distance: float) -> int:
+def _settle_tie(X: Matrix, row: int, centers: Floats, label: int, distance: float) -> int:
     """Of the centres at that distance, the row's own if it is among them, else the lowest."""
     if label < 0 or np.sqrt(square(X, row, centers, label)) != distance:
         label = 0
@@ -51,8 +61,8 @@ def _settle_tie(X: Floats, row: int, centers: Floats, label: int, distance: floa
     return label
 
 
-@kernel
-def _reassign(X: Floats, centers: Floats, rows: Ints, state: Assignment, changed: Ints) -> None:
+@kernel_by_dtype
+def _reassign(X: Matrix, centers: Floats, rows: Ints, state: Assignment, changed: Ints) -> None:
     """Give these rows of X (n, d) their nearest of the centres (k, d), and fresh bounds.
 
     `changed` has shape (k + 1,), and flags each cluster that gains or loses a row.
@@ -82,8 +92,8 @@ def _reassign(X: Floats, centers: Floats, rows: Ints, state: Assignment, changed
             state.lower[row] = far * (1 - _margin(X)) - _UNDERFLOW
 
 
-@kernel
-def _doubtful_rows(X: Floats, before: Floats, centers: Floats, state: Assignment) -> Ints:
+@kernel_by_dtype
+def _doubtful_rows(X: Matrix, before: Floats, centers: Floats, state: Assignment) -> Ints:
     """Loosen the bounds by the centres' moves, and list the rows that might now change cluster.
 
     `before` and `centers` have shape (k, d).
@@ -109,37 +119,40 @@ def _doubtful_rows(X: Floats, before: Floats, centers: Floats, state: Assignment
     return rows[:count]
 
 
-@kernel
-def update_means(X: Floats, labels: Ints, changed: Ints, centers: Floats) -> Ints:
+@kernel_by_dtype
+def update_means(X: Matrix, weights: Floats, labels: Ints, changed: Ints, centers: Floats) -> Ints:
     """Set the centres of the changed clusters that have rows, and return every cluster's size.
 
-    X has shape (n, d), `labels` (n,), `changed` (k,) and `centers` (k, d).
+    X has shape (n, d), `labels` (n,), `changed` (k,) and `centers` (k, d). `weights` is (n,) or empty.
     """
     sums, sizes = np.zeros(centers.shape), np.zeros(len(centers), np.int64)
+    totals = np.zeros(len(centers))
     for row, label in enumerate(labels):
         sizes[label] += 1
         if changed[label]:
+            weight = weights[row] if len(weights) else 1.0
+            totals[label] += weight
             for feature in range(X.shape[1]):
-                sums[label, feature] += X[row, feature]
+                sums[label, feature] += weight * X[row, feature]
     for center in range(len(centers)):
         if changed[center] and sizes[center]:
             for feature in range(X.shape[1]):
-                centers[center, feature] = sums[center, feature] / sizes[center]
+                centers[center, feature] = sums[center, feature] / totals[center]
     return sizes
 
 
-def means_of(X: Floats, labels: Ints, n_clusters: int) -> Floats:
+def means_of(X: Matrix, labels: Ints, n_clusters: int) -> Floats:
     """Each cluster's mean; zeros for one without rows."""
     centers = np.zeros((n_clusters, X.shape[1]))
-    update_means(X, labels, np.ones(n_clusters, np.int64), centers)
+    update_means(X, UNWEIGHTED, labels, np.ones(n_clusters, np.int64), centers)
     return centers
 
 
-def sse_of(X: Floats, centers: Floats, labels: Ints) -> float:
+def sse_of(X: Matrix, centers: Floats, labels: Ints) -> float:
     return float(squares_to_own(X, centers, labels).sum())
 
 
-def _fill_empty(X: Floats, centers: Floats, state: Assignment, sizes: Ints) -> None:
+def _fill_empty(X: Matrix, weights: Floats, centers: Floats, state: Assignment, sizes: Ints) -> None:
     """Each empty cluster takes the row farthest from its centre, unless that row is alone in its own."""
     for empty in np.flatnonzero(sizes == 0):
         distances = np.sqrt(squares_to_own(X, centers, state.labels))
@@ -148,10 +161,10 @@ def _fill_empty(X: Floats, centers: Floats, state: Assignment, sizes: Ints) -> N
         changed[[empty, state.labels[row]]] = 1
         state.labels[row] = empty
         state.upper[row] = np.inf
-        sizes = update_means(X, state.labels, changed, centers)
+        sizes = update_means(X, weights, state.labels, changed, centers)
 
 
-def _assign_rows(X: Floats, centers: Floats, rows: Ints, state: Assignment) -> Ints:
+def _assign_rows(X: Matrix, centers: Floats, rows: Ints, state: Assignment) -> Ints:
     """Reassign these rows, and flag the clusters that gained or lost one."""
     changed = np.zeros(len(centers) + 1, np.int64)  # The last flag absorbs label -1.
     cells_per_row = (len(centers) + _EXTRA_CENTERS) * (X.shape[1] + _EXTRA_FEATURES)
@@ -163,25 +176,30 @@ def _assign_rows(X: Floats, centers: Floats, rows: Ints, state: Assignment) -> I
     return changed[:-1]
 
 
-def assign(X: Floats, centers: Floats) -> Assignment:
+def assign(X: Matrix, centers: Floats) -> Assignment:
     """Give each row its nearest centre, the lowest among equals."""
     state = Assignment(np.full(len(X), -1), np.empty(len(X)), np.empty(len(X)))
     _assign_rows(X, centers, np.arange(len(X)), state)
     return state
 
 
-def lloyd(X: Floats, start: Floats, max_rounds: int = MAX_ROUNDS) -> Clustering:
-    """K-means from these centres: no tolerance, and a row moves only to a strictly nearer centre."""
+def lloyd(X: Matrix, start: Floats, max_rounds: int = MAX_ROUNDS, weights: Floats = UNWEIGHTED) -> Clustering:
+    """K-means from these centres: no tolerance, and a row moves only to a strictly nearer centre.
+
+    Weights, if there are any, must be positive.
+    """
     centers = np.array(start, dtype=np.float64, order="C")
     state, changed = assign(X, centers), np.ones(len(centers), np.int64)
     rounds = 0
     while changed.any():
         before = centers.copy()
-        sizes = update_means(X, state.labels, changed, centers)
+        sizes = update_means(X, weights, state.labels, changed, centers)
         if not sizes.all():
-            _fill_empty(X, centers, state, sizes)
+            _fill_empty(X, weights, centers, state, sizes)
         rounds += 1
         if rounds == max_rounds:
             break
         changed = _assign_rows(X, centers, _doubtful_rows(X, before, centers, state), state)
-    return Clustering(centers, state.labels, sse_of(X, centers, state.labels), rounds)
+    squares = squares_to_own(X, centers, state.labels)
+    sse = (squares * weights if len(weights) else squares).sum()
+    return Clustering(centers, state.labels, float(sse), rounds)

@@ -1,0 +1,68 @@
+"""Moves between sparse and dense matrices without changing a distance."""
+
+from typing import Any
+
+import numpy as np
+
+from aimk._types import Floats, Ints, Matrix
+
+MOST_SPARSE_CELLS = 1 << 30  # 8 GiB once dense.
+# A matrix is treated as dense if that takes 2 MB, or no more than a few times the memory of its stored
+# values.
+_FEW_CELLS, _CELLS_PER_STORED_VALUE = 1 << 18, 6
+
+
+def is_better_dense(X: Matrix) -> bool:
+    if isinstance(X, np.ndarray):
+        return True
+    return X.shape[0] * X.shape[1] <= max(_FEW_CELLS, _CELLS_PER_STORED_VALUE * X.nnz) or X.shape[1] == 1
+
+
+def used_columns(X: Matrix) -> Ints:
+    """Of a sparse matrix, ascending.
+
+    One without values keeps its first column, so that it still has a shape.
+    """
+    is_used = np.zeros(X.shape[1], bool)
+    is_used[X.indices if X.nnz else 0] = True
+    return np.flatnonzero(is_used)
+
+
+def only_columns(X: Matrix, columns: Ints) -> Matrix:
+    """`columns` is ascending, and has all that the sparse matrix uses."""
+    numbers = np.zeros(X.shape[1], X.indices.dtype)
+    numbers[columns] = np.arange(len(columns))
+    return type(X)((X.data, numbers[X.indices], X.indptr), shape=(X.shape[0], len(columns)))
+
+
+def dense_rows(X: Matrix) -> Floats:
+    """As the kernels of exact AIMK take them: dense, float64 and writable. Never write to them."""
+    if not isinstance(X, np.ndarray):
+        if X.shape[0] * X.shape[1] > MOST_SPARSE_CELLS:
+            raise ValueError(
+                f"The paper's method makes sparse input dense, and {X.shape[0]:,} x {X.shape[1]:,} is past "
+                f"the limit of {MOST_SPARSE_CELLS:,} cells. Use AIMKMeans with its defaults, which keeps it "
+                "sparse."
+            )
+        X = X.astype(np.float64).toarray()
+    return np.require(X, np.float64, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE", "ENSUREARRAY"])
+
+
+def without_empty_columns(X: Matrix) -> tuple[Matrix, Any]:
+    """A dense matrix with the same distances, bit for bit, and the index of its columns in X."""
+    if isinstance(X, np.ndarray):
+        return X, slice(None)
+    columns = used_columns(X)
+    return dense_rows(only_columns(X, columns)), columns
+
+
+def folded(X: Matrix, n_columns: int) -> Floats:
+    """A narrow dense matrix with about the distances of a sparse one. Columns add up, with changing signs."""
+    turns, places = np.divmod(X.indices, n_columns)
+    owners = np.repeat(np.arange(X.shape[0]), np.diff(X.indptr))
+    values = np.where(turns % 2, -X.data, X.data)
+    return (
+        np.bincount(owners * n_columns + places, values, X.shape[0] * n_columns)
+        .reshape(-1, n_columns)
+        .astype(float)
+    )

@@ -1,0 +1,119 @@
+"""The rounds of `partition.py` for dense points. Point p is row `rows[p]` of X (n, d)."""
+
+from typing import Any
+
+import numpy as np
+
+from aimk._kernels import inlined, kernel_by_dtype, prefetch, square
+from aimk._kmeans.dense_scan import Batch, Screen, pack, scan
+from aimk._kmeans.partition import EDITED, Partition, may_leave, move_if_cheaper, queue_doubtful
+from aimk._types import Floats, Ints, Matrix
+
+# The kernel returns to Python before a scan of this much work, to share it among the threads,
+THREADED_WORK = 4e6
+# and after this much work in all, so that Ctrl-C is seen.
+_WORK_PER_CALL = 2e8
+# A centre's shift changes a distance by at most its length, but in d dimensions typically by its length / √d.
+# We count on so many times that.
+_TYPICAL_SHIFTS = 2.0
+_PREFETCHED_AHEAD = 8
+
+
+@inlined
+def _recompute_edited(X: Matrix, rows: Ints, weights: Floats, partition: Partition, space: Floats) -> int:
+    """Work out the edited clusters from their points, whose number is returned. `space` is (2, k, d).
+
+    Offsets from a cluster's first point are summed, which keeps their precision far from the origin.
+    """
+    centers, totals, counts = partition.centers, partition.totals, partition.counts
+    n_points = 0
+    for cluster in range(len(totals)):
+        if partition.shifts[cluster] == EDITED:
+            totals[cluster], counts[cluster] = 0.0, 0
+    for point in range(len(rows)):
+        cluster, row, weight = partition.labels[point], rows[point], weights[point]
+        if partition.shifts[cluster] != EDITED:
+            continue
+        if point + _PREFETCHED_AHEAD < len(rows):
+            prefetch(X, rows[point + _PREFETCHED_AHEAD])
+        if counts[cluster] == 0:
+            for feature in range(X.shape[1]):
+                centers[cluster, feature] = X[row, feature]
+                space[0, cluster, feature] = space[1, cluster, feature] = 0.0
+        totals[cluster] += weight
+        counts[cluster] += 1
+        n_points += 1
+        for feature in range(X.shape[1]):
+            offset = X[row, feature] - centers[cluster, feature]
+            space[0, cluster, feature] += weight * offset
+            space[1, cluster, feature] += weight * offset * offset
+    for cluster in range(len(totals)):
+        if partition.shifts[cluster] == EDITED:
+            sse = 0.0
+            for feature in range(X.shape[1]):
+                mean_offset = space[0, cluster, feature] / totals[cluster]
+                centers[cluster, feature] += mean_offset
+                sse += space[1, cluster, feature] - mean_offset * space[0, cluster, feature]
+            partition.sses[cluster] = sse
+    return n_points
+
+
+@inlined
+def _move_queued(
+    X: Matrix, rows: Ints, weights: Floats, partition: Partition, queue: Ints, course: Any
+) -> float:
+    """Returns the gain in SSE."""
+    centers, totals, gain = partition.centers, partition.totals, 0.0
+    for at in range(course.n_queued):
+        point = queue[at]
+        if partition.slack[point] >= 0:
+            continue
+        partition.slack[point] = 0.0
+        row, weight, old, new = rows[point], weights[point], partition.labels[point], partition.rivals[point]
+        if old == new or not may_leave(partition, old, weight):
+            continue
+        course.work += 8 * X.shape[1] + 60
+        to_own, to_rival = square(X, row, centers, old), square(X, row, centers, new)
+        gained = move_if_cheaper(partition, point, weight, to_own, to_rival)
+        if gained:
+            gain += gained
+            away, towards = weight / totals[old], weight / totals[new]
+            for feature in range(X.shape[1]):
+                centers[old, feature] -= (X[row, feature] - centers[old, feature]) * away
+                centers[new, feature] += (X[row, feature] - centers[new, feature]) * towards
+    return gain
+
+
+@kernel_by_dtype
+def advance(
+    X: Matrix, rows: Ints, weights: Floats, partition: Partition, screen: Screen, batch: Batch, space: Floats,
+    queue: Ints, courses: Any,
+) -> int:  # fmt: skip
+    """Go on with a descent. Returns how many queued points the caller must scan before it calls again.
+
+    `courses` holds one COURSE. `space` has shape (2, k, d), and `queue` has room for all points.
+    """
+    course, centers, before = courses[0], partition.centers, space[0]
+    n_features, gain = X.shape[1], 0.0
+    pause_at = course.work + _WORK_PER_CALL
+    damping = _TYPICAL_SHIFTS / np.sqrt(n_features) if n_features > _TYPICAL_SHIFTS**2 else 1.0
+    if course.rounds == 0:
+        course.work += _recompute_edited(X, rows, weights, partition, space) * (n_features + 20)
+    while True:
+        if course.rounds:
+            gain = _move_queued(X, rows, weights, partition, queue, course)
+            for cluster in range(len(centers)):
+                shift = np.sqrt(square(before, cluster, centers, cluster))
+                partition.shifts[cluster] = damping * shift * screen.scale
+        count = queue_doubtful(partition, queue, course, gain)
+        if count == 0:
+            return 0
+        for cluster in range(len(centers)):
+            for feature in range(n_features):
+                before[cluster, feature] = centers[cluster, feature]
+        pack(screen)
+        course.work += len(centers) * (6 * n_features + 30)
+        if count * course.scan_work > THREADED_WORK or course.work > pause_at:
+            return count
+        found = (partition.labels, partition.rivals, partition.slack)
+        course.work += scan(X, rows, weights, screen, batch, queue[:count], found) * 2 * centers.size

@@ -1,0 +1,58 @@
+"""Compares any rows with fitted centres, without a dense or a float64 copy of them."""
+
+import numpy as np
+
+from aimk._arrays import dense_rows, is_better_dense, only_columns, used_columns
+from aimk._kernels import in_chunks, squares_to_panels, to_panels
+from aimk._kmeans.dense import DensePoints
+from aimk._kmeans.dense_scan import frame_around
+from aimk._kmeans.points import Points
+from aimk._types import Floats, Ints, Matrix
+
+_CELLS_AT_A_TIME = 1 << 18
+
+
+def _points_and_centers(X: Matrix, centers: Floats) -> tuple[Points, Floats]:
+    unweighted = np.broadcast_to(1.0, X.shape[0])
+    if is_better_dense(X):
+        X = X if isinstance(X, np.ndarray) else X.toarray()
+        return DensePoints(X, np.arange(len(X), dtype=np.int32), unweighted, frame_around(centers)), centers
+    from aimk._kmeans.sparse import SparsePoints
+
+    # A column of zeros adds exactly nothing to a distance.
+    is_used = np.array(centers.any(axis=0))
+    is_used[used_columns(X)] = True
+    columns = np.flatnonzero(is_used)
+    return SparsePoints(only_columns(X, columns), unweighted), centers.take(columns, axis=1)
+
+
+def nearest_centers(X: Matrix, centers: Floats) -> Ints:
+    """By exact distances, the lowest among equals."""
+    points, centers = _points_and_centers(X, centers)
+    return points.nearest(centers).astype(np.int64)
+
+
+def squares_to_nearest(X: Matrix, centers: Floats) -> Floats:
+    points, centers = _points_and_centers(X, centers)
+    return points.squares(centers, points.nearest(centers))
+
+
+def distances_to(X: Matrix, centers: Floats) -> Floats:
+    """Of shape (n, k).
+
+    Those of a large sparse matrix come from |x|² - 2 x·c + |c|², and all others are exact.
+    """
+    if not is_better_dense(X):
+        X = X.astype(np.float64)
+        norms = np.asarray(X.multiply(X).sum(axis=1)).reshape(-1, 1)
+        return np.sqrt(np.maximum(norms - 2 * (X @ centers.T) + np.square(centers).sum(axis=1), 0))
+    distances, panels = np.empty((X.shape[0], len(centers))), to_panels(centers)
+    height = 1 + _CELLS_AT_A_TIME // (X.shape[1] + len(centers))
+
+    def work(start: int, stop: int) -> None:
+        for first in range(start, stop, height):
+            part = slice(first, min(first + height, stop))
+            np.sqrt(squares_to_panels(dense_rows(X[part]), panels, len(centers)), out=distances[part])
+
+    in_chunks(work, len(distances), height)
+    return distances

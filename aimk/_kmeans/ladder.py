@@ -1,0 +1,129 @@
+"""Climbs from a small summary to all points. Most of the search runs where it is cheap."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from aimk._kmeans.budget import Meter, summary_sizes, usual_work
+from aimk._kmeans.moves import Moves
+from aimk._kmeans.partition import EDITED, Partition
+from aimk._kmeans.points import Points
+from aimk._kmeans.search import ROUGH_TOLERANCE, by_trials, mended, search
+from aimk._kmeans.summary import summary_of
+from aimk._progress import stage
+from aimk._types import Floats, Ints
+
+# Given the places of the points that the search begins on, the places of one or more starts among all points.
+ChooseStarts = Callable[[Ints], list[Ints]]
+
+# A summary's own noise is far above the first of these, so a closer descent would be wasted on it.
+_TOLERANCE_ON_SUMMARY, _TOLERANCE = 1e-4, 1e-5
+# Each summary may use this share of the budget that is left.
+_SUMMARY_SHARE = 0.35
+# On a small budget the first one gets more, up to so many passes over it, as a poor start is mended only
+# there.
+_LARGEST_FIRST_SHARE, _PASSES_TO_MEND_A_START = 0.8, 120
+# Generations without progress that end the search, for each unit of effort.
+_GENERATIONS = 2
+# Trials on a larger set of points end after so many failures. They are left out where the set before it had
+# enough points for each cluster to judge them.
+_LATER_PATIENCE, _ENOUGH_PER_CLUSTER = 3, 1000
+# The last descent may add this share to the budget, and this much work, which lets small data converge.
+_POLISH_SHARE, _POLISH_WORK = 0.15, 5e7
+# Choosing among the starts may use one of so many shares of the first summary's work.
+_SHARES_OF_START = 5
+_SEED = 0
+
+
+class Solution(NamedTuple):
+    centers: Floats
+    start: int
+    """Which of the starts was kept."""
+    rounds: int
+
+
+def _best_start(moves: Moves, starts: list[Floats]) -> tuple[int, Partition]:
+    partitions = [moves.from_centers(centers, len(centers)) for centers in starts]
+    limit = moves.limit
+    for partition in partitions:
+        moves.limit = moves.meter.spent + (limit - moves.meter.spent) / (_SHARES_OF_START * len(starts))
+        moves.descend_roughly(partition, ROUGH_TOLERANCE)
+    moves.limit = limit
+    best = min(range(len(starts)), key=lambda place: partitions[place].sse)
+    return best, partitions[best]
+
+
+def _polish(moves: Moves, partition: Partition, budget: float) -> None:
+    """Descend to the end, and then clear the rounding that the moves have left in the means."""
+    work = _POLISH_SHARE * budget + _POLISH_WORK
+    if work < len(partition.labels) * moves.points.scan_work(partition.n_clusters):
+        return
+    moves.limit = moves.meter.spent + work
+    moves.descend(partition, 0)
+    partition.shifts[:] = EDITED
+    moves.work_out(partition)
+
+
+def mean_of(points: Points) -> Floats:
+    """The best centre for a single cluster, of shape (1, d)."""
+    partition = points.partition(np.zeros(len(points.weights), np.int32), 1)
+    Moves(points, np.random.RandomState(_SEED), Meter(lambda work: None), limit=0).work_out(partition)
+    return points.centers(partition)
+
+
+class Ladder:
+    def __init__(self, points: Points, n_clusters: int, effort: float, offset: float) -> None:
+        """`offset`, in [0, 1), chooses the summaries."""
+        self._points, self._n_clusters, self._effort, self._offset = points, n_clusters, effort, offset
+        self._pass_work = len(points.weights) * points.scan_work(n_clusters)
+        # An effort above 1 goes on from the result of effort 1, so it can only lower the SSE.
+        self._first_budget = min(effort, 1) * usual_work(self._pass_work)
+        self._random = np.random.RandomState(_SEED)
+
+    def _rung(self, size: int | None, centers: Floats, meter: Meter) -> tuple[Ints | None, Moves]:
+        """Moves on a summary of this size, with its places, or on all points."""
+        left = self._first_budget - meter.spent
+        if size is None:
+            return None, Moves(self._points, self._random, meter, self._first_budget)
+        work = _SUMMARY_SHARE * left
+        if not meter.spent:
+            to_mend = _PASSES_TO_MEND_A_START * size * self._points.scan_work(self._n_clusters)
+            work = max(work, min(to_mend, _LARGEST_FIRST_SHARE * left))
+        places, weights = summary_of(self._points, centers, size, self._offset)
+        meter.add(len(self._points.weights) * self._points.scan_work(len(centers)))
+        return places, Moves(self._points.subset(places, weights), self._random, meter, meter.spent + work)
+
+    def _climb(self, choose_starts: ChooseStarts, meter: Meter) -> tuple[int, Moves, Partition]:
+        n_points, n_clusters = len(self._points.weights), self._n_clusters
+        first, *later = [*summary_sizes(n_points, n_clusters, self._first_budget / self._pass_work), None]
+        places, moves = self._rung(first, self._points.middle(), meter)
+        starts = choose_starts(np.arange(n_points) if places is None else places)
+        start, partition = _best_start(moves, [self._points.dense(rows) for rows in starts])
+        tolerance = _TOLERANCE_ON_SUMMARY if later else _TOLERANCE
+        partition = mended(moves, partition, tolerance)
+        partition = search(moves, partition, tolerance, _GENERATIONS * min(self._effort, 1))
+        for size in later:
+            centers = moves.points.centers(partition)
+            needs_trials = len(partition.labels) < _ENOUGH_PER_CLUSTER * n_clusters
+            moves = self._rung(size, centers, meter)[1]
+            partition = moves.from_centers(centers, n_clusters)
+            tolerance = _TOLERANCE if size is None else _TOLERANCE_ON_SUMMARY
+            moves.descend(partition, tolerance)
+            if needs_trials:
+                partition = by_trials(moves, partition, tolerance, _LATER_PATIENCE)
+        return start, moves, partition
+
+    def solve(self, choose_starts: ChooseStarts) -> Solution:
+        budget = self._effort * usual_work(self._pass_work)
+        with stage("Search", int(budget)) as report:
+            meter = Meter(report)
+            start, moves, best = self._climb(choose_starts, meter)
+            _polish(moves, best, self._first_budget)
+            if self._effort > 1:
+                moves.limit = meter.spent + budget - self._first_budget
+                found = search(moves, best, _TOLERANCE, _GENERATIONS * (self._effort - 1))
+                if found is not best:
+                    best = found
+                    _polish(moves, best, budget)
+        return Solution(self._points.centers(best), start, moves.most_rounds)

@@ -1,0 +1,124 @@
+"""The steps of the search on one set of points: descend, add clusters, and merge clusters."""
+
+import numpy as np
+
+from aimk._kmeans.budget import Meter
+from aimk._kmeans.partition import COURSE, EDITED, Partition
+from aimk._kmeans.points import Points
+from aimk._types import Floats, Ints
+
+# What Python spends around a descent, and on each point when it copies a partition.
+_CALL_WORK, _COPY_WORK = 1.2e5, 8
+
+
+class Moves:
+    """No descent goes on once the meter has reached `limit`."""
+
+    def __init__(self, points: Points, random: np.random.RandomState, meter: Meter, limit: float) -> None:
+        self.points, self.random, self.meter, self.limit = points, random, meter, limit
+        self.most_rounds = 1
+
+    @property
+    def has_budget(self) -> bool:
+        return self.meter.spent < self.limit
+
+    def _run(
+        self, partition: Partition, tolerance: float, sse_to_beat: float, limit: float, is_thorough: bool
+    ) -> None:
+        scan_work = self.points.scan_work(partition.n_clusters)
+        course = (tolerance, sse_to_beat, limit - self.meter.spent, is_thorough, scan_work, 0, 0, 0)
+        courses = np.array([course], COURSE)
+        self.points.descend(partition, courses)
+        self.meter.add(float(courses["work"][0]) + _CALL_WORK + _COPY_WORK * len(partition.labels))
+        self.most_rounds = max(self.most_rounds, int(courses["rounds"][0]))
+
+    def descend(self, partition: Partition, tolerance: float, sse_to_beat: float = np.inf) -> None:
+        """Improve the partition in place, until a round gains less than this share of the SSE."""
+        self._run(partition, tolerance, sse_to_beat, self.limit, is_thorough=True)
+
+    def descend_roughly(self, partition: Partition, tolerance: float) -> None:
+        """The same, without the closing scan of all points."""
+        self._run(partition, tolerance, np.inf, self.limit, is_thorough=False)
+
+    def work_out(self, partition: Partition) -> None:
+        """Bring the edited clusters up to date, and move no point."""
+        self._run(partition, 0, np.inf, limit=0, is_thorough=False)
+
+    def from_centers(self, centers: Floats, n_clusters: int) -> Partition:
+        """Each point with its nearest centre. Clusters are added until `n_clusters` have points."""
+        labels = self.points.nearest(centers)
+        self.meter.add(len(labels) * self.points.scan_work(len(centers)))
+        is_used = np.zeros(len(centers), bool)
+        is_used[labels] = True
+        if not is_used.all():
+            labels = (np.cumsum(is_used, dtype=np.int32) - 1)[labels]
+        partition = self.points.partition(labels, int(is_used.sum()))
+        while partition.n_clusters < n_clusters:
+            self.work_out(partition)
+            partition = self.grown(
+                partition, self.running_errors(partition), n_clusters - partition.n_clusters
+            )
+        return partition
+
+    def running_errors(self, partition: Partition) -> Floats:
+        """The running sum of the points' shares in the SSE. A point that is alone has none."""
+        errors = self.points.squares(self.points.centers(partition), partition.labels)
+        errors *= self.points.weights
+        can_leave = (partition.counts > 1)[partition.labels]
+        errors *= can_leave
+        self.meter.add(len(errors) * self.points.scan_work(1))
+        return np.cumsum(errors, out=errors) if errors.any() else np.cumsum(can_leave, dtype=float)
+
+    def grown(self, partition: Partition, running_errors: Floats, count: int) -> Partition:
+        """A copy with up to `count` more clusters, of one point each. Points are drawn by their errors."""
+        draws = (1 - self.random.random_sample(count)) * running_errors[-1]
+        draws = np.maximum(draws, np.finfo(float).smallest_subnormal)  # A draw of 0 could hit a lone point.
+        places, hosts, n_left = [], [], partition.counts.tolist()
+        for place in sorted(set(running_errors.searchsorted(draws).tolist())):
+            host = int(partition.labels[place])
+            if n_left[host] > 1:  # No cluster is emptied.
+                n_left[host] -= 1
+                places.append(place)
+                hosts.append(host)
+        old = np.arange(partition.n_clusters)
+        grown = partition.with_clusters(np.concatenate([old, hosts]), old)
+        grown.labels[places] = np.arange(len(old), grown.n_clusters)
+        grown.shifts[hosts] = grown.shifts[len(old) :] = EDITED
+        return grown
+
+    def shrunk(self, partition: Partition, n_clusters: int, noise: float = 0) -> Partition:
+        """A copy in which the cheapest pairs by Ward's rule are merged, until `n_clusters` are left.
+
+        Each cost is raised by a random share of up to `noise`, so that a merge does not always undo the last
+        split.
+        """
+        while partition.n_clusters > n_clusters:
+            if (partition.shifts == EDITED).any():
+                self.work_out(partition)
+            partners, squares = self.points.partners(partition)
+            self.meter.add(
+                _CALL_WORK + 2 * partition.n_clusters * self.points.scan_work(partition.n_clusters)
+            )
+            costs = squares / (1 / partition.totals + 1 / partition.totals[partners])
+            costs *= 1 + noise * self.random.random_sample(len(costs))
+            partition = _merged(partition, partners, costs, partition.n_clusters - n_clusters)
+        return partition
+
+
+def _merged(partition: Partition, partners: Ints, costs: Floats, count: int) -> Partition:
+    """Up to `count` of the cheapest merges, of which no two share a cluster."""
+    targets = np.arange(partition.n_clusters)
+    joined: set[int] = set()
+    # Two clusters are often each other's partner, so twice as many are needed to find the pairs.
+    for gone in costs.argsort(kind="stable")[: 2 * count].tolist():
+        kept = int(partners[gone])
+        if kept == gone:  # No other cluster had a cost that could be told.
+            kept = (gone + 1) % partition.n_clusters
+        if len(joined) < 2 * count and gone not in joined and kept not in joined:
+            joined |= {gone, kept}
+            targets[gone] = kept
+    is_kept = targets == np.arange(len(targets))
+    numbers = (is_kept.cumsum() - 1)[targets]
+    merged = partition.with_clusters(is_kept.nonzero()[0], numbers)
+    merged.shifts[numbers[~is_kept]] = EDITED
+    return merged

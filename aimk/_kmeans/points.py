@@ -1,0 +1,41 @@
+"""What the optimiser needs from its data, whether that is dense or sparse."""
+
+from typing import Any, Protocol, Self
+
+from aimk._kmeans.partition import Partition
+from aimk._types import Floats, Ints
+
+
+class Points(Protocol):
+    """Weighted rows. A *place* is a point's position among them."""
+
+    weights: Floats
+    n_features: int
+
+    def subset(self, places: Ints, weights: Floats) -> Self: ...
+
+    def dense(self, places: Ints) -> Floats:
+        """These points, as a float64 array."""
+
+    def scan_work(self, n_clusters: int) -> float:
+        """The work of comparing one point with all centres."""
+
+    def nearest(self, centers: Floats) -> Ints:
+        """Each point's nearest centre by exact distances, the lowest among equals."""
+
+    def squares(self, centers: Floats, labels: Ints) -> Floats:
+        """Each point's squared distance to the centre that its label names."""
+
+    def middle(self) -> Floats:
+        """Some place inside the data, of shape (1, d)."""
+
+    def partition(self, labels: Ints, n_clusters: int) -> Partition:
+        """No cluster may be empty. It is worked out by the first descent."""
+
+    def centers(self, partition: Partition) -> Floats: ...
+
+    def descend(self, partition: Partition, courses: Any) -> None:
+        """Run rounds as the one COURSE in `courses` says."""
+
+    def partners(self, partition: Partition) -> tuple[Ints, Floats]:
+        """For each cluster, the one that is cheapest to merge with, and the squared distance to it."""

@@ -1,0 +1,189 @@
+"""The rounds of `partition.py`, and the labelling, for sparse points."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aimk._kernels import inlined, kernel
+from aimk._kmeans.partition import Partition, may_leave, move_if_cheaper, queue_doubtful
+from aimk._types import EPS, Floats, Ints
+
+# Sparse rows are nearly at right angles, so a centre's shift changes a distance by a small share of its
+# length.
+_DAMPING = 0.15
+_UNDERFLOW = 1e-290  # Smaller squares lose their precision.
+
+
+class Rows(NamedTuple):
+    """A CSR matrix of n rows, and their squared norms (n,)."""
+
+    starts: Ints
+    columns: Ints
+    values: Floats
+    norms: Floats
+
+
+class Clusters(NamedTuple):
+    """The weighted sums of the clusters' points, of shape (d, k), and their squared norms (k,).
+
+    A move changes a sum only in the point's own columns. It would change a mean in all.
+    """
+
+    sums: Floats
+    norms: Floats
+
+
+@inlined
+def _products(rows: Rows, point: int, columns: Floats, out: Floats) -> None:
+    """The point's product with each of the k vectors in `columns` (d, k)."""
+    for cluster in range(len(out)):
+        out[cluster] = 0.0
+    for at in range(rows.starts[point], rows.starts[point + 1]):
+        value, column = rows.values[at], rows.columns[at]
+        for cluster in range(len(out)):
+            out[cluster] += value * columns[column, cluster]
+
+
+@inlined
+def _square_to_mean(norm: float, product: float, norm_of_sum: float, total: float) -> float:
+    square = norm - (2 * product - norm_of_sum / total) / total
+    return square if square > 0 else 0.0
+
+
+@kernel
+def summed(rows: Rows, weights: Floats, partition: Partition, clusters: Clusters) -> None:
+    """Fill `clusters`, which must hold zeros, and the partition's totals, counts and SSEs."""
+    totals, counts, sses = partition.totals, partition.counts, partition.sses
+    for cluster in range(len(totals)):
+        totals[cluster], counts[cluster], sses[cluster] = 0.0, 0, 0.0
+    for point in range(len(weights)):
+        cluster, weight = partition.labels[point], weights[point]
+        totals[cluster] += weight
+        counts[cluster] += 1
+        sses[cluster] += weight * rows.norms[point]
+        for at in range(rows.starts[point], rows.starts[point + 1]):
+            clusters.sums[rows.columns[at], cluster] += weight * rows.values[at]
+    for column in range(len(clusters.sums)):
+        for cluster in range(len(totals)):
+            clusters.norms[cluster] += clusters.sums[column, cluster] * clusters.sums[column, cluster]
+    for cluster in range(len(totals)):
+        sses[cluster] -= clusters.norms[cluster] / totals[cluster]
+
+
+@kernel
+def scan(
+    rows: Rows, weights: Floats, partition: Partition, clusters: Clusters, scale: float, queue: Ints
+) -> None:
+    """Set the rival and the slack of the queued points."""
+    totals, products = partition.totals, np.empty(len(partition.totals))
+    for point in queue:
+        _products(rows, point, clusters.sums, products)
+        own, weight = partition.labels[point], weights[point]
+        rival, cheapest, own_cost = own, np.inf, 0.0
+        for cluster in range(len(totals)):
+            total = totals[cluster]
+            square = _square_to_mean(rows.norms[point], products[cluster], clusters.norms[cluster], total)
+            if cluster == own:
+                own_cost = square * total / (total - weight) if may_leave(partition, own, weight) else 0.0
+            elif square * total < cheapest * (total + weight):
+                rival, cheapest = cluster, square * total / (total + weight)
+        partition.rivals[point] = rival
+        partition.slack[point] = (np.sqrt(cheapest) - np.sqrt(own_cost)) * scale
+
+
+@kernel
+def advance(
+    rows: Rows,
+    weights: Floats,
+    partition: Partition,
+    clusters: Clusters,
+    scale: float,
+    queue: Ints,
+    courses: Any,
+) -> int:
+    """Move the scanned points, and return how many the caller must scan before it calls again."""
+    course, gain = courses[0], 0.0
+    sums, norms, totals, shifts = clusters.sums, clusters.norms, partition.totals, partition.shifts
+    for point in queue[: course.n_queued]:
+        if partition.slack[point] >= 0:
+            continue
+        partition.slack[point] = 0.0
+        weight, norm = weights[point], rows.norms[point]
+        old, new = partition.labels[point], partition.rivals[point]
+        if not may_leave(partition, old, weight):
+            continue
+        with_old = with_new = 0.0
+        for at in range(rows.starts[point], rows.starts[point + 1]):
+            with_old += rows.values[at] * sums[rows.columns[at], old]
+            with_new += rows.values[at] * sums[rows.columns[at], new]
+        course.work += 30 * (rows.starts[point + 1] - rows.starts[point])
+        to_own = _square_to_mean(norm, with_old, norms[old], totals[old])
+        to_rival = _square_to_mean(norm, with_new, norms[new], totals[new])
+        gained = move_if_cheaper(partition, point, weight, to_own, to_rival)
+        if gained:
+            gain += gained
+            for at in range(rows.starts[point], rows.starts[point + 1]):
+                sums[rows.columns[at], old] -= weight * rows.values[at]
+                sums[rows.columns[at], new] += weight * rows.values[at]
+            norms[old] += weight * (weight * norm - 2 * with_old)
+            norms[new] += weight * (weight * norm + 2 * with_new)
+            # The steps of a centre are taken to be at right angles, so their squares add up.
+            shifts[old] += to_own * (weight / totals[old]) ** 2
+            shifts[new] += to_rival * (weight / totals[new]) ** 2
+    if course.rounds:
+        for cluster in range(len(shifts)):
+            shifts[cluster] = _DAMPING * np.sqrt(shifts[cluster]) * scale
+    return queue_doubtful(partition, queue, course, gain)
+
+
+@inlined
+def _exact_square(rows: Rows, point: int, center: Floats) -> float:
+    """What the dense formula gives."""
+    total, at = 0.0, rows.starts[point]
+    for column in range(len(center)):
+        step = center[column]
+        if at < rows.starts[point + 1] and rows.columns[at] == column:
+            step -= rows.values[at]
+            at += 1
+        total += step * step
+    return total
+
+
+@kernel
+def fill_nearest(
+    rows: Rows, centers: Floats, columns: Floats, norms: Floats, start: int, stop: int, out: Ints
+) -> None:
+    """Label these points as the dense formula would. `columns` is `centers` (k, d) transposed.
+
+    The error of the short formula is that of `aimk/_geometry/product.py`.
+    """
+    products, roundoff = np.empty(len(norms)), (4 * len(columns) + 16) * EPS
+    for point in range(start, stop):
+        _products(rows, point, columns, products)
+        norm, limit, n_candidates = rows.norms[point], np.inf, 0
+        for center in range(len(norms)):
+            at_most = (norm + norms[center]) * (1 + roundoff) - 2 * products[center] + _UNDERFLOW
+            limit = at_most if at_most < limit else limit
+        for center in range(len(norms)):
+            products[center] = (norm + norms[center]) * (1 - roundoff) - 2 * products[center]
+            if products[center] <= limit:
+                out[point] = center
+                n_candidates += 1
+        nearest = np.inf
+        for center in range(len(norms) if n_candidates > 1 else 0):
+            if products[center] <= limit:
+                distance = np.sqrt(_exact_square(rows, point, centers[center]))
+                if distance < nearest:
+                    out[point], nearest = center, distance
+
+
+@kernel
+def fill_squares(rows: Rows, centers: Floats, norms: Floats, labels: Ints, out: Floats) -> None:
+    """The squared distance from each point to its centre. `norms` (k,) are those of `centers` (k, d)."""
+    for point in range(len(labels)):
+        inside, outside = 0.0, norms[labels[point]]  # In the point's own columns, and in all others.
+        for at in range(rows.starts[point], rows.starts[point + 1]):
+            value = centers[labels[point], rows.columns[at]]
+            inside += (rows.values[at] - value) ** 2
+            outside -= value * value
+        out[point] = inside + (outside if outside > 0 else 0.0)
