@@ -12,6 +12,7 @@ sources:
   uci-zip: https://archive.ics.uci.edu/static/public/
   clustering-data-v1: https://raw.githubusercontent.com/gagolews/clustering-data-v1/27ac73a6fd331fb18181419838d2e753dd1b5f80/
   clustering-benchmark: https://raw.githubusercontent.com/deric/clustering-benchmark/fc7aba73c873b0e017dd3a6d7113b1cb2ede118a/src/main/resources/datasets/
+  hg-means: https://raw.githubusercontent.com/danielgribel/hg-means/3b4880fdbf226c5c389a1a0df55399ee61129aed/
 
 # A name from here may stand in any list of data sets.
 sets:
@@ -29,6 +30,8 @@ sets:
               square, stripes, target, tetra, trajectories, trapped-lovers, twodiamonds, twosplashes,
               unbalance, windows, wingnut, x1, x2, x3, z1, z2, z3, zigzag, zigzag-noisy, zigzag-outliers]
   categorical: [zoo, soybean-small, balance-scale, splice, mushrooms]
+  hg: [hg-bavaria1, hg-bavaria2, hg-breast, hg-congress, hg-german, hg-heart, hg-image, hg-ionosphere, hg-iris,
+       hg-letter, hg-liver, hg-page, hg-pendigit, hg-pima, hg-tsplib1060, hg-tsplib3038]
 
 # What each experiment runs. GridConfig in the schema explains the keys.
 grids:
@@ -82,6 +85,11 @@ grids:
   initializers:
     datasets: [normal, franti, birch]
     algorithms: [aimk-plain, aimk-refined, sklearn-1, sklearn-10, bkmeans, var-part]
+  records:
+    datasets: [hg]
+    k: [2, 5, 10, 20, 50]
+    algorithms: [aimk-refined, aimk-thorough, sklearn-10, bkmeans]
+    runs: 1
   transfer:
     datasets: [normal, franti]
     algorithms: [kmedoids, kmedoids-aimk, fcm, fcm-aimk, ss, ss-aimk, sfdp, sfdp-aimk, dbscan, dbscan-aimk]

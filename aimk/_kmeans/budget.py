@@ -11,7 +11,7 @@ from collections.abc import Callable
 # On large data, this many passes take well under the time of one scikit-learn run.
 _PASSES_ON_LARGE_DATA = 40
 # Smaller data gets more passes, as long as they take no more than about a tenth of a second,
-_BRIEF_WORK = 3e8
+_BRIEF_WORK = 4e8
 # but no more than these, which stay under the time of ten such runs.
 _PASSES_ON_SMALL_DATA, _WORK_ON_TINY_DATA = 300, 1.5e7
 

@@ -8,8 +8,8 @@ from aimk._types import Floats, Ints
 # The chances of being drawn come from a point's weight, from its error, and from being in a small cluster.
 # Some are shared equally, so that a summary has more points than clusters whatever the weights are.
 _BY_WEIGHT, _BY_ERROR, _BY_CLUSTER, _EQUALLY = 0.4, 0.35, 0.15, 0.1
-# A few points can take nearly all chances, and what is over 1 is handed on to the others. This is done so
-# often.
+# A few points can take nearly all chances, and what is over 1 is handed on to the others. That is repeated
+# up to so many times, until less than this share of the chances is lost.
 _MOST_HANDOVERS = 20
 _TOLERABLE_EXCESS = 0.1
 

@@ -1,4 +1,4 @@
-"""The paper's printed values. They are only ever compared with ours."""
+"""The paper's printed values, and the best known SSEs. They are only ever compared with ours."""
 
 import csv
 from functools import cache
@@ -26,6 +26,11 @@ def printed_ranks(table: int) -> dict[str, float]:
     return {
         row["algorithm"]: float(row["mean_rank"]) for row in _read("ranks.csv") if int(row["table"]) == table
     }
+
+
+def best_known_sses() -> dict[tuple[str, int], float]:
+    """By data set and k. docs/performance.md says where they come from."""
+    return {(row["dataset"], int(row["k"])): float(row["sse"]) for row in _read("best-sse.csv")}
 
 
 def printed_shapes() -> dict[str, list[int]]:

@@ -19,7 +19,7 @@ from experiments.plan.methods import Method
 from experiments.plan.variants import Variant
 
 METRIC_TITLES = {"acc": "ACC", "ri": "RI", "f": "F-measure", "ari": "ARI"}
-_FAMILIES = (tuple(METRIC_TITLES), ("sse", "misplaced"), ("seconds",))
+_FAMILIES = (tuple(METRIC_TITLES), ("sse",), ("misplaced",), ("seconds",))
 
 
 class Score(NamedTuple):
@@ -37,15 +37,15 @@ def score_of(runs: Floats) -> Score:
 def _measure(dataset: Dataset, packed_labels: str, metric: str) -> dict[str, float]:
     """The wanted metric, and those that come with it."""
     classes, labels = dataset.classes, unpack_labels(packed_labels)
-    assert classes is not None
     if metric in METRIC_TITLES:
+        assert classes is not None
         return agreement(classes[classes != NOISE], labels[classes != NOISE])
     from experiments.analysis import metrics  # Imported late, as the paper's tables need no numba here.
 
-    return {
-        "sse": metrics.sse(dataset.X, classes, labels),
-        "misplaced": metrics.misplaced(dataset.X, classes, labels),
-    }
+    if metric == "sse":
+        return {metric: metrics.sse(dataset.X, classes, labels)}
+    assert classes is not None
+    return {metric: metrics.misplaced(dataset.X, classes, labels)}
 
 
 @dataclass(eq=False)
@@ -66,7 +66,9 @@ class Results:
         # Many runs end in the same labels.
         known = self._measured.setdefault((name, outcome.packed_labels), {})
         if metric not in known:
-            known |= _measure(self.library.loaded[name], outcome.packed_labels, metric)
+            known |= _measure(
+                self.library.loaded[self.library.source_of(name)], outcome.packed_labels, metric
+            )
         return known
 
     def run_scores(self, name: str, variant: Variant, metric: str) -> Floats:

@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -28,16 +29,21 @@ elif sys.platform == "darwin":
 """
 
 
+def timed(call: Callable[[], Any]) -> tuple[float, Any]:
+    """The seconds that a call takes, and its result."""
+    time.sleep(_OPENMP_SPIN_SECONDS)
+    began = time.perf_counter()
+    result = call()
+    return time.perf_counter() - began, result
+
+
 def best_seconds(*calls: Callable[[], object]) -> list[float]:
     """The shortest time of each call. They take turns, so that all meet the same load on the machine."""
     times: list[list[float]] = [[] for _ in calls]
     for _ in range(_MOST_TURNS):
         for call, taken in zip(calls, times, strict=True):
             if sum(taken) < _SECONDS_FOR_EACH:
-                time.sleep(_OPENMP_SPIN_SECONDS)
-                began = time.perf_counter()
-                call()
-                taken.append(time.perf_counter() - began)
+                taken.append(timed(call)[0])
     return [min(taken) for taken in times]
 
 

@@ -9,6 +9,7 @@ from aimk._errors import InputError
 from aimk._kernels import thread_count
 from aimk._types import Floats
 from experiments.benchmark import inputs
+from experiments.benchmark.workloads import CLUSTERS, FROM_FILES, Workload, workload
 from experiments.data.download import UnavailableError
 from experiments.output.figures import write_picture
 from experiments.output.model import Table
@@ -27,7 +28,25 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("--seeding", nargs="*", metavar="NAME", default=_SEEDING.split(), help="the data for AIMK")
     add("--kmeans", nargs="*", metavar="NAME", default=["ijcnn1", "gisette", "birch1"], help="for k-means")
-    add("--rows", type=int, default=1_000_000, help="the size of generated data (default: a million)")
+    add(
+        "--workloads",
+        nargs="*",
+        choices=list(CLUSTERS),
+        default=list(CLUSTERS),
+        metavar="NAME",
+        help=f"for whole fits: {', '.join(CLUSTERS)}",
+    )
+    add(
+        "--embeddings", type=Path, metavar="FILE", help="for that workload: a .npy, or a .npz with an array X"
+    )
+    add("--text", type=Path, metavar="FILE", help="for that workload: word counts from scipy.sparse.save_npz")
+    add("--seeds", type=int, default=10, help="the runs of scikit-learn on each workload (default: 10)")
+    add(
+        "--rows",
+        type=int,
+        default=1_000_000,
+        help="the size of generated data, and the most of a workload (default: a million)",
+    )
     add("--no-startup", dest="startup", action="store_false", help="do not time compilation and start-up")
     add("--output-dir", type=Path, default=Path("results/local/benchmark"), metavar="DIR")
     return parser
@@ -41,20 +60,37 @@ def _cases(names: list[str], generated_rows: int) -> Iterator[tuple[str, Floats,
             print(f"Left out {name}, which is missing ({error}).")
 
 
+def _workloads(options: argparse.Namespace) -> Iterator[Workload]:
+    files = {name: getattr(options, name) for name in FROM_FILES if getattr(options, name)}
+    for name in options.workloads:
+        if name in FROM_FILES and name not in files:
+            print(f"Left out {name}, which needs --{name} FILE.")
+            continue
+        try:
+            yield workload(name, files, options.rows)
+        except UnavailableError as error:
+            print(f"Left out {name}, which is missing ({error}).")
+
+
 def _benchmark(options: argparse.Namespace) -> None:
     if importlib.util.find_spec("quitefastmst") is None:
         raise InputError('this needs the benchmark extra: in the checkout, pip install ".[benchmark]".')
     if options.rows < _FEWEST_ROWS:
         raise InputError(f"--rows must be at least {_FEWEST_ROWS}.")
-    from experiments.benchmark import measures
+    if options.seeds < 1:
+        raise InputError("--seeds must be at least 1.")
+    from experiments.benchmark import fits, measures
 
     def publish(table: Table) -> None:
         show_table(table)
         write_table(table, options.output_dir)
 
-    packages = versions(("aimk", "numba", "quitefastmst", "scikit-learn"))
+    packages = versions(("aimk", "numba", "quitefastmst", "scikit-learn", "faiss-cpu"))
     print(f"{hardware()}; {thread_count()} threads; {', '.join(map(' '.join, packages.items()))}", flush=True)
     seeding, kmeans = (list(_cases(names, options.rows)) for names in (options.seeding, options.kmeans))
+    if races := [fits.race(each, options.seeds) for each in list(_workloads(options))]:
+        publish(fits.fits_table(races))
+        write_picture(fits.fits_picture(races), options.output_dir)
     publish(measures.seeding_table(seeding))
     publish(measures.kmeans_table(kmeans))
     table, picture = measures.growth(options.rows)
@@ -62,7 +98,7 @@ def _benchmark(options: argparse.Namespace) -> None:
     write_picture(picture, options.output_dir)
     if options.startup:
         publish(measures.startup_table())
-    print(f"Wrote these tables and growth.png to {options.output_dir}.")
+    print(f"Wrote these tables and their plots to {options.output_dir}.")
 
 
 def main(arguments: list[str]) -> int:

@@ -25,6 +25,8 @@ class GridConfig:
     datasets: Any = None
     sizes: list[int] | None = None
     """Generated data sets of so many rows, in the place of `datasets`."""
+    k: list[int] | None = None
+    """Each data set runs at each of these that leaves four rows a cluster. The settings add no data sets."""
     algorithms: Any = None
     lam: Any = None
     threshold: Any = None

@@ -28,7 +28,7 @@ class Entry:
     name: str = MISSING
     title: str = MISSING
     format: str = MISSING
-    """libsvm, csv, arff, or matrix: a file of numbers and a file of labels."""
+    """libsvm, csv, arff, matrix (a file of numbers and a file of labels), or points (no labels)."""
     files: list[Any] = MISSING
     """Each has a `path` below a source, and may name an `archive` that holds it too."""
     rows: int = MISSING
@@ -46,6 +46,8 @@ class Entry:
     def _table_and_labels(self, texts: list[str]) -> tuple[Any, Any]:
         if self.format == "libsvm":
             return read_libsvm(texts[0], self.features, self.index_base)[:2]
+        if self.format == "points":
+            return np.loadtxt(io.StringIO(texts[0]), skiprows=1, ndmin=2), None
         if self.format == "matrix":
             return np.loadtxt(io.StringIO(texts[0]), ndmin=2), np.loadtxt(io.StringIO(texts[1]))
         lines = _arff_rows(texts[0]) if self.format == "arff" else texts[0].split()

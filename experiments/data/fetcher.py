@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from aimk._errors import InputError
 from aimk._files import is_zip, read_bytes, replacing, write_text
 from experiments.data.archive import load_arrays, save_arrays
@@ -86,7 +88,8 @@ class Fetcher:
         return not rivals or address in rivals
 
     def _remember(self, dataset: Dataset, stem: str) -> Dataset:
-        save_arrays(self._tables / f"{stem}.npz", X=dataset.X, classes=dataset.classes)
+        classes = np.empty(0) if dataset.classes is None else dataset.classes
+        save_arrays(self._tables / f"{stem}.npz", X=dataset.X, classes=classes)
         return dataset
 
     def _parse(self, entry: Entry, paths: list[Path]) -> Dataset:
@@ -122,7 +125,7 @@ def _hash_of_address(address: str) -> str:
 def _stored_table(entry: Entry, path: Path) -> Dataset | None:
     if arrays := load_arrays(path, "X", "classes"):
         with suppress(InputError):
-            return entry.verified(Dataset(*arrays))
+            return entry.verified(Dataset(arrays[0], arrays[1] if len(arrays[1]) else None))
     return None
 
 

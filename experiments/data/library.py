@@ -18,6 +18,7 @@ from experiments.locations import CATALOGUE
 
 # A user's file never takes a name from these groups, which the published tables use.
 _RESERVED_GROUPS = ("normal", "large", "franti", "birch")
+_FEWEST_ROWS_PER_CLUSTER = 4
 _PATH_SIGNS = set("./\\:")
 
 
@@ -28,6 +29,8 @@ class Library:
         self.entries: dict[str, Entry | OwnFile] = {}
         self.loaded: dict[str, Dataset] = {}
         self.missing: dict[str, str] = {}
+        self.cases: dict[str, tuple[str, int]] = {}
+        """The data set and the k behind each name that `at_each_k` has made."""
         self.reserve(group for group in _RESERVED_GROUPS if group in groups)
 
     def _members(self, items: Iterable[Any]) -> Iterator[str | Mapping[str, Any]]:
@@ -75,13 +78,31 @@ class Library:
             return replace(entry, name=f"{entry.name}-own", title=f"{entry.title} (own)")
         return entry
 
+    def at_each_k(self, names: Iterable[str], ks: list[int]) -> list[str]:
+        """A name for each of these catalogue entries at each k that it has enough rows for."""
+        made = []
+        for name in names:
+            entry = self.entries[name]
+            for k in ks:
+                if isinstance(entry, OwnFile) or entry.rows >= _FEWEST_ROWS_PER_CLUSTER * k:
+                    made.append(f"{name}-k{k}")
+                    self.cases[made[-1]] = (name, k)
+        return made
+
+    def k_of(self, name: str) -> int:
+        return self.cases[name][1] if name in self.cases else self.loaded[name].k
+
+    def source_of(self, name: str) -> str:
+        """The name under which the data of a case, or of a data set, is loaded or missing."""
+        return self.cases[name][0] if name in self.cases else name
+
     def generate(self, sizes: Iterable[int], seed: int) -> list[str]:
         sets = {f"mixture-{size}": scaling_set(size, seed) for size in sizes}
         self.loaded |= sets
         return list(sets)
 
     def load(self, names: Iterable[str], fetcher: Fetcher, tell: Callable[[str], None]) -> None:
-        for name in names:
+        for name in map(self.source_of, names):
             if name in self.loaded or name in self.missing:
                 continue
             entry = self.entries[name]
@@ -98,10 +119,15 @@ class Library:
     def check_labelled(self, names: Iterable[str]) -> None:
         for name in names:
             entry = self.entries.get(name)
-            if isinstance(entry, OwnFile) and self.loaded[name].classes is None:
+            if name not in self.loaded or self.loaded[name].classes is not None:
+                continue
+            if isinstance(entry, OwnFile):
                 raise InputError(f"{entry.path}: name its column of classes, as in {entry.path}:COLUMN.")
+            raise InputError(f"{name} has no labels, so only +exp=records and +exp=study can use it.")
 
     def title(self, name: str) -> str:
+        if name in self.cases:
+            return f"{self.title(self.source_of(name))}, k={self.k_of(name)}"
         return self.entries[name].title if name in self.entries else name
 
     def missing_message(self) -> str:

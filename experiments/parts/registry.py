@@ -46,6 +46,7 @@ PARTS = {
     "fig2": Part("mixtures_figure"),
     "fair": Part("fair", ("fair", "floor")),
     "initializers": Part("initializers", ("initializers",)),
+    "records": Part("records", ("records",)),
     "transfer": Part("transfer", ("transfer", "transfer_modes", "transfer_optics")),
     "explanations": Part("explanations", _EXPLANATION_GRIDS),
     "replication": Part("replication", ("replication",)),

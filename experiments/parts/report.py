@@ -20,17 +20,18 @@ _SCORE_COLUMNS = ("value", "sd", "runs")
 
 def _run(plan: Plan) -> Results:
     library = plan.library
-    library.check_labelled(library.loaded)
+    library.check_labelled(name for grid in plan.grids.values() for name in grid.datasets)
     slots = [
         (name, variant) for grid in plan.grids.values() for name in grid.datasets for variant in grid.variants
     ]
     outcomes: dict[tuple[str, Variant], list[Outcome] | Gap] = {}
     tasks = {}
     for name, variant in slots:
-        if name in library.missing:
-            outcomes[name, variant] = Gap("missing", library.missing[name])
+        source = library.source_of(name)
+        if source in library.missing:
+            outcomes[name, variant] = Gap("missing", library.missing[source])
         else:
-            tasks[name, variant] = Task(name, library.loaded[name], library.loaded[name].k, variant)
+            tasks[name, variant] = Task(source, library.loaded[source], library.k_of(name), variant)
     outcomes |= run_tasks(tasks, plan.engine, plan.config, plan.recompute)
     return Results(plan.config, library, plan.grids, outcomes, plan.control)
 

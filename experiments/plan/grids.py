@@ -52,6 +52,7 @@ def _dataset_lists(specs: dict[str, GridConfig], config: RunConfig, library: Lib
     only = None if asked is None else library.resolve(asked)
     added = library.resolve(as_list(config.add_datasets))
     own = {name: library.names_of(as_list(spec.datasets)) for name, spec in specs.items()}
+    closed = {name for name, spec in specs.items() if spec.closed or spec.k}
     placed = {item for name, items in own.items() if not specs[name].closed for item in items}
     lists = {}
     for name, spec in specs.items():
@@ -61,8 +62,9 @@ def _dataset_lists(specs: dict[str, GridConfig], config: RunConfig, library: Lib
         if only is None:
             kept = library.resolve(as_list(spec.datasets))
         else:
-            kept = _narrowed(own[name], only, set(only) if spec.closed else placed)
-        lists[name] = kept if spec.closed else list(dict.fromkeys(kept + added))
+            kept = _narrowed(own[name], only, set(only) if name in closed else placed)
+        kept = kept if name in closed else list(dict.fromkeys(kept + added))
+        lists[name] = library.at_each_k(kept, spec.k) if spec.k else kept
     return lists
 
 

@@ -1,0 +1,69 @@
+"""The large k-means workloads. docs/performance.md describes them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from aimk._errors import InputError
+from aimk._types import Matrix
+from experiments.benchmark.inputs import load
+
+CLUSTERS = {
+    "pixels": 64,
+    "ijcnn1": 100,
+    "birch1": 1000,
+    "tall": 20,
+    "patches": 256,
+    "embeddings": 100,
+    "text": 20,
+}
+FROM_FILES = ("embeddings", "text")
+_BRIGHTEST = 255
+
+
+class Workload(NamedTuple):
+    name: str
+    X: Matrix
+    k: int
+
+
+def _embeddings(path: Path) -> Matrix:
+    stored = np.load(path)
+    X = (stored if isinstance(stored, np.ndarray) else stored["X"]).astype(np.float32)
+    norms = np.linalg.norm(X, axis=1, keepdims=True)
+    return X / np.where(norms > 0, norms, 1)
+
+
+def _text(path: Path) -> Matrix:
+    from scipy import sparse
+    from sklearn.feature_extraction.text import TfidfTransformer
+
+    return TfidfTransformer().fit_transform(sparse.load_npz(path))
+
+
+def _matrix(name: str, files: Mapping[str, Path], most_rows: int) -> Matrix:
+    from sklearn.datasets import load_sample_image, make_blobs
+    from sklearn.feature_extraction.image import extract_patches_2d
+
+    if name in FROM_FILES:
+        try:
+            return _embeddings(files[name]) if name == "embeddings" else _text(files[name])
+        except (KeyError, ValueError, TypeError, EOFError) as error:
+            raise InputError(f"--{name}: {files[name]} is not what --help describes ({error}).") from error
+    if name == "pixels":
+        return load_sample_image("china.jpg").reshape(-1, 3) / _BRIGHTEST
+    if name == "patches":
+        patches = extract_patches_2d(
+            load_sample_image("china.jpg"), (8, 8), max_patches=50_000, random_state=0
+        )
+        return (patches.reshape(len(patches), -1) / _BRIGHTEST).astype(np.float32)
+    if name == "tall":
+        return make_blobs(most_rows, 50, centers=20, cluster_std=12, random_state=0)[0].astype(np.float32)
+    return load(name, most_rows)[1]
+
+
+def workload(name: str, files: Mapping[str, Path], most_rows: int) -> Workload:
+    """Cut to `most_rows`. Raises UnavailableError for a set of the catalogue that is not at hand."""
+    return Workload(name, _matrix(name, files, most_rows)[:most_rows], CLUSTERS[name])

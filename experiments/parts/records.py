@@ -1,0 +1,64 @@
+"""How near the methods come to the best known SSE, on the usual sets of the sum-of-squares literature."""
+
+import numpy as np
+
+from aimk._types import Floats
+from experiments.analysis.printed import best_known_sses
+from experiments.analysis.results import Results
+from experiments.output.model import Entry, Finding, Section, Table, marked
+from experiments.parts._tables import METRIC_MEANINGS, grid_table, left_out_notes, method_notes
+from experiments.plan.grids import Grid
+
+_MATCHING_PERCENT = 0.01
+_INTRODUCTION = (
+    f"{METRIC_MEANINGS['sse']} A case is one data set at one k. Its best known SSE is the lowest that "
+    "HG-means, breathing k-means, scikit-learn or release 0.1 of this project had reached. The gap is how "
+    "far above that a method ends. These are no proven optima, so a gap can be negative."
+)
+
+
+def _gaps(results: Results, grid: Grid) -> Floats:
+    """In percent, for cases × variants."""
+    known = best_known_sses()
+    best = np.array([known[results.library.cases[name]] for name in grid.datasets])
+    return 100 * (results.matrix(grid, "sse") / best[:, None] - 1)
+
+
+def _summary(results: Results, whole: Grid) -> tuple[Table, Finding]:
+    grid = results.complete(whole)
+    gaps, seconds = _gaps(results, grid), results.matrix(grid, "seconds")
+    columns = {
+        "Mean gap (%)": marked(gaps.mean(axis=0), ".3f", min),
+        "Worst gap (%)": marked(gaps.max(axis=0), ".2f", min),
+        f"Cases within {_MATCHING_PERCENT}%": marked((gaps <= _MATCHING_PERCENT).sum(axis=0), ".0f", max),
+        "Cases below the best known": marked((gaps < -_MATCHING_PERCENT).sum(axis=0), ".0f", max),
+        "Seconds": marked(np.exp(np.log(seconds).mean(axis=0)), ".3f", min),
+    }
+    rows = [[Entry(v.title), *entries] for v, *entries in zip(grid.variants, *columns.values(), strict=True)]
+    notes = [
+        f"Over {len(grid.datasets)} cases. Seconds are a geometric mean, on one thread.",
+        *method_notes(grid),
+    ]
+    notes += left_out_notes(results, whole, grid, "this summary")
+    each = [
+        f"{variant.title} {gap:+.2f}%" for variant, gap in zip(grid.variants, gaps.mean(axis=0), strict=True)
+    ]
+    finding = Finding(
+        f"The mean gap to the best known SSE of {len(grid.datasets)} cases:", f"{'; '.join(each)}."
+    )
+    return Table("records", "Summary", ["Method", *columns], rows, notes=notes), finding
+
+
+def build(results: Results) -> Section:
+    section = Section("records", "Against the best known SSE", _INTRODUCTION)
+    grid, known = results.grids["records"], best_known_sses()
+    grid = Grid([name for name in grid.datasets if results.library.cases[name] in known], grid.variants)
+    if results.complete(grid).datasets:
+        summary, finding = _summary(results, grid)
+        title = "The gap to the best known SSE, in percent"
+        section.tables = [
+            summary,
+            grid_table(results, grid, "records_gaps", title, _gaps(results, grid), ".3f", min),
+        ]
+        section.findings = [finding]
+    return section
