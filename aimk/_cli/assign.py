@@ -8,6 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from aimk._cli.analysis.distances import distances_to_own
+from aimk._cli.analysis.fitting import nearest
 from aimk._cli.analysis.scaling import best_layout
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.saved import READING, SavedModel, load_model
@@ -18,7 +19,6 @@ from aimk._files import (
     STANDARD_STREAM,
     Data,
     Doubt,
-    Matrix,
     Options,
     blaming,
     counted,
@@ -28,7 +28,6 @@ from aimk._files import (
     sheet_in,
     write_labelled,
 )
-from aimk._types import Floats, Ints
 
 
 def _flag(name: str, value: object) -> str:
@@ -56,14 +55,6 @@ def _read(options: Namespace, model: SavedModel) -> Data:
     return read(detected)
 
 
-def _nearest(X: Matrix, centers: Floats) -> Ints:
-    from aimk._estimator import AIMKMeans  # Imported late, so that a bad file is refused at once.
-
-    model = AIMKMeans(len(centers))
-    model.cluster_centers_, model.n_features_in_ = centers, centers.shape[1]
-    return model.predict(X)
-
-
 def assign(options: Namespace) -> None:
     if options.model == options.file == STANDARD_STREAM:
         raise InputError("the model and the file cannot both come from standard input.")
@@ -74,7 +65,7 @@ def assign(options: Namespace) -> None:
     tell_notes(data.sheet.notes)
     with working("Assigning"):
         X = model.scaling.apply(best_layout(data.X))
-        labels = _nearest(X, model.centers)
+        labels = nearest(X, model.centers)
         far = data.lines[distances_to_own(X, model.centers, labels) > model.far]
     if len(far):
         found = f"Far from every centre, and so unlike the rows of the fit: {counted(len(far), 'row')}"

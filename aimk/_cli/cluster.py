@@ -1,14 +1,13 @@
 """`aimk cluster`: read, fit, report."""
 
-import warnings
 from argparse import Namespace
 from dataclasses import fields
-from functools import partial
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 
 from aimk._cli.analysis.choice import choose_k
+from aimk._cli.analysis.fitting import Method, as_predicted
 from aimk._cli.analysis.scaling import Scaling, best_layout, doubts_on_balance, variances_of
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.result import Result
@@ -18,8 +17,6 @@ from aimk._cli.views.summary import centers_text, summary_of
 from aimk._errors import InputError
 from aimk._files import (
     Data,
-    Doubt,
-    Matrix,
     Options,
     Selection,
     blaming,
@@ -28,9 +25,8 @@ from aimk._files import (
     sheet_in,
     write_labelled,
 )
-from aimk._types import Floats
 
-_MOST_TRIALS = 100
+_MOST_TRIALS, _MOST_EFFORT = 100, 1_000_000
 _MOST_CENTER_CELLS = 1 << 27  # 1 GiB, of which the fit and the profiles hold several copies.
 # A new row is far if it lies this many times as far from its centre as all but this share of the fit's rows.
 _FAR_FACTOR, _FAR_SHARE = 1.5, 0.01
@@ -70,28 +66,24 @@ def _checked_k(k: int | range, data: Data, notes: list[str]) -> int | range:
     return k
 
 
-def _fit(options: Namespace, X: Matrix, k: int, weights: Floats | None) -> Any:
-    from aimk._estimator import AIMKMeans  # Imported late, so that a bad file is refused at once.
-
-    model = AIMKMeans(k, options.lam, options.refine, options.sample_size)
-    return model.fit(X)
-
-
-def _analyse(options: Namespace, data: Data, notes: list[str]) -> Result:
+def _analyse(options: Namespace, data: Data) -> Result:
+    notes: list[str] = []
     k, variances = _checked_k(options.k, data, notes), variances_of(data)
     notes += doubts_on_balance(data, variances, options.scale)
     tell_notes(notes)
     scaling = Scaling.of(data, variances, options.scale)
     X, choice = scaling.apply(data.X), None
-    with warnings.catch_warnings(record=True) as caught, working("Clustering"):
+    method = Method(options.lam, options.refine, options.sample_size, options.effort)
+    with working("Clustering"):
         if isinstance(k, range):
-            choice, model = choose_k(X, data.weights, k, partial(_fit, options))
+            choice, fitted = choose_k(X, data.weights, k, method)
         else:
-            model = _fit(options, X, k, data.weights)
-    doubts = [Doubt(message) for message in dict.fromkeys(str(warning.message) for warning in caught)]
-    tell_notes(doubts)
-    data.sheet.notes.extend(notes + doubts)
-    return Result(data, variances, scaling, X, model, choice, options.scale)
+            fitted = method.fit(X, k, data.weights)
+        if options.save and not options.refine:
+            fitted = as_predicted(fitted, X, data.weights)
+    tell_notes(fitted.doubts)
+    data.sheet.notes.extend(notes + fitted.doubts)
+    return Result(data, variances, scaling, X, fitted, choice, options.scale)
 
 
 def _saved_model(result: Result, reading: Options) -> SavedModel:
@@ -128,6 +120,8 @@ def _writers(result: Result, options: Namespace) -> dict[str, Writer]:
 def cluster(options: Namespace) -> None:
     if isinstance(options.k, range) and len(options.k) > _MOST_TRIALS:
         raise InputError(f"a range for -k may have at most {_MOST_TRIALS} values, not {len(options.k):,}.")
+    if not 0 < options.effort <= _MOST_EFFORT:
+        raise InputError(f"--effort must be above 0 and at most {_MOST_EFFORT:,}, not {options.effort:g}.")
     targets = Targets(options, [options.file])
-    result = _analyse(options, _read(options), notes=[])
+    result = _analyse(options, _read(options))
     targets.write(_writers(result, options), summary_of(result))

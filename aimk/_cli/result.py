@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
-
-import numpy as np
 
 from aimk._cli.analysis.choice import Choice
 from aimk._cli.analysis.distances import distances_to_own
+from aimk._cli.analysis.fitting import Fitted
 from aimk._cli.analysis.profiles import Profiles
 from aimk._cli.analysis.scaling import Scaling
-from aimk._files import Data, Matrix
-from aimk._types import Floats, Ints
+from aimk._files import Data
+from aimk._types import Floats, Ints, Matrix
 
 
 @dataclass
@@ -21,18 +19,17 @@ class Result:
     scaling: Scaling
     X: Matrix
     """The scaled features."""
-    model: Any
-    """The fitted `AIMKMeans`."""
+    fitted: Fitted
     choice: Choice | None
     is_scaled: bool
 
     @property
     def labels(self) -> Ints:
-        return self.model.labels_
+        return self.fitted.labels
 
-    @cached_property
+    @property
     def centers(self) -> Floats:
-        return np.asarray(self.model.cluster_centers_, np.float64)
+        return self.fitted.centers
 
     @cached_property
     def distances(self) -> Floats:

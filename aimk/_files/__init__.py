@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from aimk._files.decoding import decode
 from aimk._files.formats.libsvm import read_libsvm
 from aimk._files.limits import MOST_BYTES
-from aimk._files.model import Category, Data, Matrix, Options, Recipe, Selection, is_sparse
+from aimk._files.model import Category, Data, Options, Recipe, Selection, is_sparse
 from aimk._files.opening import STANDARD_STREAM, blaming, is_zip, read_bytes
 from aimk._files.wording import Doubt, counted, harmless, listed, quoted, rows_named, shortened
 from aimk._files.writing import csv_text, replacing, write_csv, write_text
@@ -25,7 +25,6 @@ __all__ = [
     "Category",
     "Data",
     "Doubt",
-    "Matrix",
     "Options",
     "Recipe",
     "Selection",

@@ -8,12 +8,12 @@ from aimk._errors import InputError
 from aimk._files.categories import Levels, classes_in
 from aimk._files.cells import TEXT, distinct
 from aimk._files.limits import check_cells
-from aimk._files.model import Category, Data, Matrix, Recipe, is_sparse
+from aimk._files.model import Category, Data, Recipe, is_sparse
 from aimk._files.sheet import Sheet
 from aimk._files.table.columns import Parts
 from aimk._files.table.roles import TRUTH_WORDS
 from aimk._files.wording import counted, quoted, rows_named
-from aimk._types import Floats, Ints, Mask
+from aimk._types import Floats, Ints, Mask, Matrix
 
 MISSING_RULES = ("error", "drop", "mean")
 

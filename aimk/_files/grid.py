@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from aimk._files.cells import Kinds, Texts, classify, texts_of
 from aimk._files.limits import check_table
-from aimk._files.model import Matrix, is_sparse
-from aimk._types import Ints
+from aimk._files.model import is_sparse
+from aimk._types import Ints, Matrix
 
 
 class Source(Protocol):

@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from aimk._types import Floats, Ints, Mask
+from aimk._types import Floats, Ints, Mask, Matrix
 
 if TYPE_CHECKING:
     from aimk._files.sheet import Sheet
-
-Matrix = Any
-"""A NumPy array of two dimensions, or a SciPy CSR array."""
 
 
 def is_sparse(values: Matrix) -> bool:

@@ -10,9 +10,9 @@ import numpy as np
 from aimk._errors import InputError
 from aimk._files.cells import Kinds, Texts
 from aimk._files.grid import Grid, dense_part
-from aimk._files.model import Matrix, is_sparse
+from aimk._files.model import is_sparse
 from aimk._files.wording import folded, listed, quoted
-from aimk._types import Floats, Ints
+from aimk._types import Floats, Ints, Matrix
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 200, 500_000
 _MOST_NAMES_SHOWN = 30

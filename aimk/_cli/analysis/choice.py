@@ -5,19 +5,16 @@ questions are asked. Is the silhouette higher than that of evenly spread rows of
 rows thin out between neighbouring clusters?
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from aimk._cli.analysis.distances import distances_from, inner_products
-from aimk._files import Matrix, listed
+from aimk._cli.analysis.fitting import Fitted, Method
+from aimk._files import listed
 from aimk._progress import stage
-from aimk._types import Floats, Ints
-
-Fit = Callable[[Matrix, int, Floats | None], Any]
-"""Takes rows, k and weights, and gives a fitted `AIMKMeans`."""
+from aimk._types import Floats, Ints, Matrix
 
 SAMPLE_ROWS = 3000  # The silhouette needs all pairs of rows.
 _REFERENCE_ROWS, _REFERENCES = 1000, 3
@@ -79,7 +76,7 @@ def silhouette(distances: Floats, labels: Ints, counts: Floats) -> float:
     return float(np.average(scores, weights=counts))
 
 
-def _silhouette_without_clusters(X: Matrix, counts: Floats, k: int, fit: Fit) -> float:
+def _silhouette_without_clusters(X: Matrix, counts: Floats, k: int) -> float:
     """That of rows spread evenly through a box, which has the data's variance along each principal axis."""
     rows, counts = _sample(X, counts, _REFERENCE_ROWS)
     rows = np.repeat(rows, np.ceil(counts * min(1, _REFERENCE_ROWS / counts.sum())).astype(int))
@@ -89,7 +86,7 @@ def _silhouette_without_clusters(X: Matrix, counts: Floats, k: int, fit: Fit) ->
     for _ in range(_REFERENCES):
         box = generator.uniform(size=(max(len(rows), k + 1), len(sides))) * sides
         scores.append(
-            silhouette(distances_from(inner_products(box)), fit(box, k, None).labels_, np.ones(len(box)))
+            silhouette(distances_from(inner_products(box)), Method().fit(box, k).labels, np.ones(len(box)))
         )
     return float(np.mean(scores))
 
@@ -143,27 +140,27 @@ def _verdict(trials: list[Trial], best: Trial, reference: float, valleys: float,
     return f"{structure} {lead}"
 
 
-def choose_k(X: Matrix, weights: Floats | None, ks: range, fit: Fit) -> tuple[Choice, Any]:
-    """The choice, and the model for the chosen k."""
+def choose_k(X: Matrix, weights: Floats | None, ks: range, method: Method) -> tuple[Choice, Fitted]:
+    """The choice, and the fit for the chosen k."""
     rows, counts = _sample(X, weights, SAMPLE_ROWS)
     distances = distances_from(inner_products(X[rows]))
     trials: list[Trial] = []
-    best, best_model = None, None
+    best, best_fit = None, None
     with stage("Trying each k", len(ks)) as advance:
         for k in ks:
-            model = fit(X, k, weights)
-            trials.append(Trial(k, float(model.inertia_), silhouette(distances, model.labels_[rows], counts)))
+            fitted = method.fit(X, k, weights)
+            trials.append(Trial(k, fitted.sse, silhouette(distances, fitted.labels[rows], counts)))
             if best is None or np.isnan(best.silhouette) or trials[-1].silhouette > best.silhouette:
-                best, best_model = trials[-1], model
+                best, best_fit = trials[-1], fitted
             advance(1)
-    assert best is not None and best_model is not None
+    assert best is not None and best_fit is not None
     if np.isnan(best.silhouette):
-        best, best_model = trials[0], fit(X, ks[0], weights)
+        best, best_fit = trials[0], method.fit(X, ks[0], weights)
         verdict = "The data shows no clusters to speak of: the rows are all, or nearly all, alike."
     else:
-        reference = _silhouette_without_clusters(X[rows], counts, best.k, fit)
-        valleys = _share_with_valleys(X[rows], counts, best_model.labels_[rows], best_model.cluster_centers_)
-        sizes = np.bincount(best_model.labels_, weights)
+        reference = _silhouette_without_clusters(X[rows], counts, best.k)
+        valleys = _share_with_valleys(X[rows], counts, best_fit.labels[rows], best_fit.centers)
+        sizes = np.bincount(best_fit.labels, weights)
         verdict = _verdict(trials, best, reference, valleys, sizes.min() / sizes.sum())
     n_counted = X.shape[0] if weights is None else int(np.count_nonzero(weights))
-    return Choice(trials, best, verdict, n_counted > SAMPLE_ROWS), best_model
+    return Choice(trials, best, verdict, n_counted > SAMPLE_ROWS), best_fit

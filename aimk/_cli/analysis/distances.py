@@ -3,8 +3,8 @@
 import numpy as np
 
 from aimk._cli.analysis.scaling import row_batches
-from aimk._files import Matrix, is_sparse
-from aimk._types import Floats, Ints
+from aimk._files import is_sparse
+from aimk._types import Floats, Ints, Matrix
 
 
 def distances_to_own(X: Matrix, centers: Floats, labels: Ints) -> Floats:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aimk._arrays import is_better_dense
 from aimk._errors import InputError
-from aimk._files import Data, Doubt, Matrix, is_sparse, quoted
-from aimk._types import Floats
+from aimk._files import Data, Doubt, is_sparse, quoted
+from aimk._types import Floats, Matrix
 
 _CELLS_AT_ONCE = 1 << 20
 _DOMINANT_SHARE = 0.95  # With this share of the variance, one feature all but decides the clusters.
-_DENSE_SHARE = 1 / 3  # With so many stored values, a sparse matrix saves no memory worth its slowness.
 
 
 def row_batches(X: Matrix) -> list[slice]:
@@ -22,7 +22,7 @@ def row_batches(X: Matrix) -> list[slice]:
 def best_layout(X: Matrix) -> Matrix:
     if not is_sparse(X):
         return np.ascontiguousarray(X)
-    return X.toarray() if X.nnz >= _DENSE_SHARE * X.shape[0] * X.shape[1] else X
+    return X.toarray() if is_better_dense(X) else X
 
 
 def _summed_squares(X: Matrix, means: Floats, weights: Floats) -> Floats:

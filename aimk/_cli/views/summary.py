@@ -32,8 +32,8 @@ def columns_used(data: Data) -> str:
 
 
 def fit_line(result: Result) -> str:
-    model = result.model
-    return f"SSE {model.inertia_:.8g} (lambda {model.lam_:g}{', refined' if model.refine else ''})"
+    fitted = result.fitted
+    return f"SSE {fitted.sse:.8g} (lambda {fitted.lam:g}{', refined' if fitted.is_refined else ''})"
 
 
 def scores_line(result: Result) -> str | None:

@@ -13,9 +13,8 @@ import numpy as np
 from aimk._errors import InputError
 from aimk._files.grid import Grid, grid_of_array
 from aimk._files.limits import check_cells, check_rows
-from aimk._files.model import Matrix
 from aimk._files.wording import listed, quoted
-from aimk._types import Floats
+from aimk._types import Floats, Matrix
 
 _WIDEST_KEPT_WHOLE = 100_000  # Past this, centres for columns that no row uses would fill the memory.
 _MOST_COLUMNS = 1 << 24

@@ -7,10 +7,9 @@ import numpy as np
 
 from aimk._errors import InputError
 from aimk._files.limits import check_cells
-from aimk._files.model import Matrix
 from aimk._files.wording import quoted
 from aimk._progress import stage
-from aimk._types import Floats
+from aimk._types import Floats, Matrix
 
 _LARGEST_INDEX = 1 << 53  # Indices are read as floats, which skip whole numbers from here on.
 # The format is judged on the start of the file.

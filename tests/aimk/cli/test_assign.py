@@ -71,6 +71,25 @@ def test_files_without_names_are_matched_by_order_if_they_are_as_wide(aimk):
     assert "it has 6 columns" in aimk("assign model.json wider.npy", 1).err
 
 
+@pytest.mark.parametrize("flags", ["", "--scale"])
+def test_a_sparse_file_may_lack_features_and_bring_new_ones(aimk, flags):
+    Path("fit.svm").write_text("1 1:9 900000:1\n1 1:8\n2 7:9\n2 7:8 800000:1\n")
+    Path("new.svm").write_text("0 7:9 500000:1\n0 1:8\n")
+    aimk(f"cluster fit.svm -k 2 {flags} --save model.json --out a.csv")
+    assert "'feature 500000': not in the model" in aimk("assign model.json new.svm --out b.csv").err
+    assert labels("b.csv") == labels("a.csv")[2:0:-1]
+
+
+def test_the_papers_ties_are_settled_as_the_saved_model_settles_them(aimk):
+    np.save("grid.npy", np.indices((5, 5)).reshape(2, -1).T)
+    n_moved = 0
+    for k in range(2, 12):
+        n_moved += "Moved" in aimk(f"cluster grid.npy -k {k} --no-refine --save model.json --out a.csv").err
+        aimk("assign model.json grid.npy --out b.csv")
+        assert labels("a.csv") == labels("b.csv")
+    assert n_moved
+
+
 def test_a_stored_model_reports_what_is_new(aimk):
     Path("model.json").write_text(json.dumps(VERSION_1))
     Path("new.csv").write_text("plan,x\nFree,4\npro,16\ngold,6\npro,\nfree,900\n")

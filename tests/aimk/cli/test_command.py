@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 from numpy.testing import assert_allclose
+from scipy import sparse
 from sklearn.datasets import load_wine
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
@@ -94,6 +95,48 @@ def test_a_category_counts_like_one_scaled_feature(cluster, customers):
     assert "Pass --scale" in cluster("customers.csv -k 3 --categories plan")
 
 
+@pytest.mark.parametrize(
+    ("flags", "settings"),
+    [
+        ("", {}),
+        ("--effort 0.01", {"effort": 0.01}),
+        ("--lam 0.5 --sample-size 60 --no-refine", {"lam": 0.5, "sample_size": 60, "refine": False}),
+    ],
+)
+def test_the_labels_are_those_of_the_library(cluster, flags, settings):
+    cluster(f"wine.csv -k 25 --label target --out out.csv {flags}")
+    assert (
+        pd.read_csv("out.csv").cluster.tolist() == AIMKMeans(25, **settings).fit_predict(WINE.data).tolist()
+    )
+
+
+def test_whole_weights_count_as_repeated_rows(cluster, customers):
+    counts = np.random.RandomState(0).randint(0, 4, len(customers))
+    customers.loc[5, "age"] = None
+    customers.assign(n=counts).to_csv("weighted.csv", index=False)
+    customers.loc[customers.index.repeat(counts)].to_csv("repeated.csv", index=False)
+    flags = "-k 2-4 --scale --categories plan --missing mean --centers"
+    weighted = cluster(f"weighted.csv {flags} a.csv --weights n").splitlines()
+    repeated = cluster(f"repeated.csv {flags} b.csv").splitlines()
+    assert weighted[:4] == repeated[:4]  # The SSE and the silhouette for each k.
+    assert_allclose(*(pd.read_csv(name).drop(columns="rows") for name in ("a.csv", "b.csv")))
+
+
+@pytest.mark.parametrize("flags", ["-k 3", "-k 2-3 --scale"])
+def test_a_sparse_file_gives_what_the_dense_one_does(cluster, flags):
+    generator, topics = np.random.RandomState(0), np.arange(150) % 3
+    X = generator.poisson(0.01, (150, 2000)).astype(float)
+    X[:, :150] += (np.arange(150) % 3 == topics[:, None]) * generator.uniform(4, 5, (150, 150))
+    np.save("dense.npy", X)
+    sparse.save_npz("sparse.npz", sparse.csr_array(X))
+    expected = cluster(f"dense.npy {flags} --centers a.csv")
+    found = cluster(f"sparse.npz {flags} --centers b.csv --report report.html")
+    assert_allclose(sse_in(found.split(" rows, ")[1]), sse_in(expected.split(" rows, ")[1]))
+    assert_allclose(
+        *(np.sort(pd.read_csv(name).drop(columns="cluster"), axis=0) for name in ("a.csv", "b.csv"))
+    )
+
+
 def test_standard_input_and_output(aimk, customers, monkeypatch):
     monkeypatch.setattr(
         "sys.stdin", io.TextIOWrapper(io.BytesIO(customers.to_csv(index=False).encode("utf-16")))
@@ -135,6 +178,7 @@ def test_a_failed_run_leaves_the_old_files_and_no_new_ones(cluster, tmp_path, mo
         ("wine.csv -k 3 --out a.csv --centers ./a.csv", "both name"),
         ("wine.csv -k 3 --out - --save -", "both name"),
         ("wine.csv -k 3 --out labels.npy", "--out must end in"),
+        ("wine.csv -k 3 --effort nan", "--effort must be above 0"),
         ("wine.csv -k 3 --lam 2", "lam must be"),
     ],
 )

@@ -1,0 +1,71 @@
+"""The fit and the prediction of `AIMKMeans`, without the class.
+
+Loading scikit-learn for it would take longer than all else that a small file needs. Even the kernels are
+imported late, so that a bad file is refused at once.
+"""
+
+from typing import Any, NamedTuple
+
+from aimk._arrays import checked_matrix
+from aimk._files import Doubt, counted
+from aimk._types import Floats, Ints, Matrix
+
+
+class Fitted(NamedTuple):
+    centers: Floats
+    labels: Ints
+    sse: float
+    lam: float
+    is_refined: bool
+    doubts: list[str]
+
+
+class Method(NamedTuple):
+    """The parameters of `AIMKMeans` that the command has flags for."""
+
+    lam: Any = "auto"
+    refine: bool = True
+    sample_size: Any = "auto"
+    effort: float = 1.0
+
+    def fit(self, X: Matrix, k: int, weights: Floats | None = None) -> Fitted:
+        from aimk._seeding import Settings, check_settings, papers_fit, refined_fit
+
+        X, settings = checked_matrix(X), Settings(k, self.lam, "max", self.sample_size, seed=0)
+        check_settings(X.shape[0], k, self.lam, settings.threshold, self.sample_size)
+        fit = (
+            refined_fit(X, weights, settings, self.effort)
+            if self.refine
+            else papers_fit(X, weights, settings)
+        )
+        doubts: list[str] = []
+        if fit.n_distinct < k:
+            doubts.append(
+                Doubt(f"The data has only {counted(fit.n_distinct, 'distinct row')} for {k} clusters.")
+            )
+        if not fit.has_converged:
+            doubts.append(
+                Doubt("The paper's k-means stopped before it converged. Without --no-refine, it goes on.")
+            )
+        centers, labels, sse, _ = fit.clustering
+        return Fitted(centers, labels, float(sse), fit.start.lam, self.refine, doubts)
+
+
+def nearest(X: Matrix, centers: Floats) -> Ints:
+    from aimk._kmeans import nearest_centers
+
+    return nearest_centers(checked_matrix(X), centers)
+
+
+def as_predicted(fitted: Fitted, X: Matrix, weights: Floats | None) -> Fitted:
+    """With a saved model's labels. The paper's k-means breaks ties its own way, and may stop early."""
+    from aimk._kmeans import squares_to_nearest
+
+    labels = nearest(X, fitted.centers)
+    if (labels == fitted.labels).all():
+        return fitted
+    squares = squares_to_nearest(checked_matrix(X), fitted.centers)
+    moved = counted(int((labels != fitted.labels).sum()), "row")
+    doubt = Doubt(f"Moved {moved} to the nearest centre, where the saved model puts them.")
+    sse = float((squares if weights is None else squares * weights).sum())
+    return fitted._replace(labels=labels, sse=sse, doubts=[*fitted.doubts, doubt])
