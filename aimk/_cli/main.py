@@ -13,6 +13,7 @@ from aimk._cli.harness import HARNESS_COMMANDS, run_harness
 from aimk._cli.streams import tolerate_any_encoding
 
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141
+_LACK_OF_MEMORY = ("failed to map segment", "Cannot allocate memory", "can't start new thread")
 
 
 @contextmanager
@@ -44,6 +45,15 @@ def _run(options: Namespace) -> None:
     sys.stdout.flush()
 
 
+def _is_lack_of_memory(error: BaseException | None) -> bool:
+    """Under a memory cap, it may be a library that fails to load, or a thread that fails to start."""
+    while error is not None:
+        if isinstance(error, MemoryError) or any(words in str(error) for words in _LACK_OF_MEMORY):
+            return True
+        error = error.__context__
+    return False
+
+
 def _fail(message: object) -> int:
     from aimk._files import harmless
 
@@ -63,9 +73,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # As after `| head`. Python would fail again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
-    except MemoryError:
-        return _fail(f"{options.file}: there is not enough memory for it. Try fewer rows or columns.")
-    except (ValueError, OSError) as error:
+    except (MemoryError, ImportError, RuntimeError, ValueError, OSError) as error:
+        if _is_lack_of_memory(error):
+            return _fail(f"{options.file}: there is not enough memory for it. Try fewer rows or columns.")
+        if isinstance(error, ImportError | RuntimeError):
+            raise
         return _fail(error)
     except KeyboardInterrupt:
         print("aimk: interrupted", file=sys.stderr)

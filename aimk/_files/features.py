@@ -144,45 +144,59 @@ def _with_zero_columns(X: Matrix, known: Sequence[bool]) -> Matrix:
     return X.sorted_indices()
 
 
+def _weights_of_used(sheet: Sheet, column: int, weights: Floats, used: Mask) -> Floats:
+    for row in np.flatnonzero(np.isnan(weights) & used)[:1]:
+        raise InputError(f"{sheet.place(row, column)} has no weight. Pass --missing drop to leave it out.")
+    if not 0 < weights[used].sum() < np.inf:
+        raise InputError("the weights must add up to a finite number above zero.")
+    return weights[used]
+
+
+def _with_levels(X: Matrix, columns: list[Levels], categories: list[Category], used: Mask) -> Matrix:
+    check_cells(X.shape[0], sum(len(category.levels) for category in categories))
+    pairs = zip(columns, categories, strict=True)
+    return _joined(X, [column.one_hot(category.levels, used) for column, category in pairs])
+
+
+def _fill_gaps(data: Data, n_gaps: int) -> None:
+    for place in np.flatnonzero(np.isnan(data.recipe.means))[:1]:
+        raise InputError(f"{quoted(data.features[place])} has no values from which to fill its gaps.")
+    data.X = _filled(data.X, data.recipe.means)
+    data.sheet.notes.append(f"Filled {counted(n_gaps, 'empty cell')} with the column's mean.")
+
+
 def extract(sheet: Sheet, parts: Parts, rule: str, recipe: Recipe | None = None) -> Data:
     """The features. Their levels and means come from the recipe, or else are learned from the sheet."""
     if rule not in MISSING_RULES:
         raise InputError(f"missing must be one of {', '.join(MISSING_RULES)}, not {rule!r}.")
     X = numbers_of(sheet, parts.numbers)
-    categories = [Levels.of(sheet, column) for column in parts.categories]
-    weights = None if parts.weights is None else _weights_of(sheet, parts.weights)
+    levels = [Levels.of(sheet, column) for column in parts.categories]
     rows, places = _cells_where(X, np.isnan)
     gaps = [(rows, np.array(parts.numbers, np.int64)[places])]
-    gaps += [_gaps_in(levels.gaps, levels.column) for levels in categories]
-    n_gaps = sum(len(rows) for rows, _ in gaps)
-    if weights is not None and parts.weights is not None:
-        gaps.append(_gaps_in(np.isnan(weights), parts.weights))
-        for row in gaps[-1][0][: int(rule != "drop")]:
-            raise InputError(
-                f"{sheet.place(row, parts.weights)} has no weight. Pass --missing drop to leave it out."
-            )
-    used = _used_rows(sheet, gaps, rule)
-    if not used.all():
-        X, weights = X[used], None if weights is None else weights[used]
-    if weights is not None and not 0 < weights.sum() < np.inf:
-        raise InputError("the weights must add up to a finite number above zero.")
-    if recipe is None:
-        known = [Category(sheet.titles[levels.column], levels.learn(used)) for levels in categories]
+    gaps += [_gaps_in(column.gaps, column.column) for column in levels]
+    if parts.weights is None:
+        used, weights = _used_rows(sheet, gaps, rule), None
     else:
-        known = recipe.categories
+        weights = _weights_of(sheet, parts.weights)
+        used = _used_rows(sheet, [*gaps, _gaps_in(np.isnan(weights), parts.weights)], rule)
+        weights = _weights_of_used(sheet, parts.weights, weights, used)
+    if not used.all():
+        X = X[used]
+
+    if recipe is None:
+        categories = [Category(sheet.titles[column.column], column.learn(used)) for column in levels]
+        X = _with_levels(X, levels, categories, used)
+        width = None if any(sheet.names) else len(sheet.names)
+        recipe = Recipe(
+            [sheet.titles[column] for column in parts.numbers], categories, _means(X, weights), width
+        )
+    else:
         if len(parts.numbers) < len(recipe.numbers):
             X = _with_zero_columns(X, [sheet.named(name) is not None for name in recipe.numbers])
-    check_cells(X.shape[0], sum(len(category.levels) for category in known))
-    X = _joined(
-        X, [levels.one_hot(category.levels, used) for levels, category in zip(categories, known, strict=True)]
-    )
-    if recipe is None:
-        width = None if any(sheet.names) else len(sheet.names)
-        recipe = Recipe([sheet.titles[column] for column in parts.numbers], known, _means(X, weights), width)
-    if n_gaps and rule == "mean":
-        for place in np.flatnonzero(np.isnan(recipe.means))[:1]:
-            raise InputError(f"{quoted(recipe.features[place])} has no values from which to fill its gaps.")
-        X = _filled(X, recipe.means)
-        sheet.notes.append(f"Filled {counted(n_gaps, 'empty cell')} with the column's mean.")
+        X = _with_levels(X, levels, recipe.categories, used)
+
     classes = None if parts.label is None else classes_in(sheet, parts.label, used)
-    return Data(X, recipe, used, sheet, parts.numbers + parts.categories, classes, weights)
+    data = Data(X, recipe, used, sheet, parts.numbers + parts.categories, classes, weights)
+    if rule == "mean" and (n_gaps := sum(len(rows) for rows, _ in gaps)):
+        _fill_gaps(data, n_gaps)
+    return data

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from aimk._files.cells import Kinds, Texts, classify, texts_of
-from aimk._files.limits import check_table
+from aimk._files.limits import check_loose_table
 from aimk._files.model import is_sparse
 from aimk._types import Ints, Matrix
 
@@ -102,7 +102,7 @@ def dense_part(values: Matrix, rows: Ints, columns: Sequence[int]) -> Matrix:
 
 def grid_of_rows(rows: Sequence[Sequence[str]], lines: Sequence[int]) -> Grid:
     width = max(map(len, rows), default=0)
-    check_table(len(rows), width)
+    check_loose_table(len(rows), width)
     columns = columns_of(rows, width)
     values, kinds = classify(columns, len(rows))
     return Grid(values, kinds, np.array(lines, np.int64), TextSource(columns))

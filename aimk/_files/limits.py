@@ -4,8 +4,10 @@ from aimk._errors import InputError
 
 MOST_BYTES = 1 << 30  # A file is held in memory, beside its numbers.
 MOST_CELLS = 1 << 29  # 4 GiB of float64.
+MOST_LOOSE_CELLS = 1 << 25
 MOST_ROWS = 1 << 26
 MOST_COLUMNS = 1 << 17  # Of a table, where each column is judged on its own. Arrays may be wider.
+_FEW_CELLS, _MOST_CELLS_PER_BYTE = 1 << 22, 4
 
 
 def check_size(n_bytes: int) -> None:
@@ -30,3 +32,20 @@ def check_table(n_rows: int, n_columns: int) -> None:
     if n_columns > MOST_COLUMNS:
         raise InputError(f"{n_columns:,} columns is past the limit of {MOST_COLUMNS:,}.")
     check_cells(n_rows, n_columns)
+
+
+def check_loose_table(n_rows: int, n_columns: int) -> None:
+    """For the formats whose cells pass through Python one by one."""
+    check_table(n_rows, n_columns)
+    if n_rows * n_columns > MOST_LOOSE_CELLS:
+        raise InputError(
+            f"{n_rows:,} rows x {n_columns:,} columns is past the limit of {MOST_LOOSE_CELLS:,} cells for "
+            "this format. Save it as CSV, Parquet or LIBSVM."
+        )
+
+
+def check_text_table(n_lines: int, n_columns: int, n_bytes: int) -> None:
+    """A cell takes at least a byte, unless a few long lines make the table wider than all the others."""
+    check_table(n_lines, n_columns)
+    if n_lines * n_columns > max(_FEW_CELLS, _MOST_CELLS_PER_BYTE * n_bytes):
+        raise InputError(f"a line has {n_columns:,} cells, and most of its {n_lines:,} lines have far fewer.")

@@ -72,14 +72,9 @@ class Sheet:
     @cached_property
     def titles(self) -> list[str]:
         """A name for each column that no other has."""
-        counts = Counter(self.names)
-        titles = []
-        for number, name in enumerate(self.names, 1):
-            if not name:
-                titles.append(f"column {number}")
-            else:
-                titles.append(name if counts[name] == 1 else f"{name} (column {number})")
-        return titles
+        names = [name or f"column {number}" for number, name in enumerate(self.names, 1)]
+        counts = Counter(names)
+        return [name if counts[name] == 1 else f"{name} (column {at})" for at, name in enumerate(names, 1)]
 
     def numbers(self, column: int) -> Floats:
         if is_sparse(self.values):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from aimk._errors import InputError
 from aimk._files.cells import PLAIN, STORED
 from aimk._files.grid import Grid, grid_of_rows
-from aimk._files.limits import check_table
+from aimk._files.limits import check_loose_table
 from aimk._files.wording import quoted
 
 _OPENING = re.compile(rb"(?:\s*+%[^\r\n]*+)*+\s*+@(?:relation|attribute)\s", re.IGNORECASE)
@@ -105,7 +105,7 @@ def read_arff(content: bytes) -> Grid:
     body = dict(statements)
     if not attributes or not body:
         raise InputError("an ARFF file needs `@attribute` lines, then `@data`, and then rows.")
-    check_table(len(body), len(attributes))
+    check_loose_table(len(body), len(attributes))
     rows = [_row(number, line, attributes) for number, line in body.items()]
     grid = grid_of_rows([["" if cell == "?" else cell for cell in row] for row in rows], list(body))
     assert grid.kinds is not None

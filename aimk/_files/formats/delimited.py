@@ -19,7 +19,7 @@ from aimk._files.cells import EMPTY, Texts, classify, texts_of
 from aimk._files.decoding import Text
 from aimk._files.formats.dialect import SAMPLE_BYTES, SPACES, Dialect, find_dialect, split
 from aimk._files.grid import Grid, columns_of
-from aimk._files.limits import check_rows, check_table
+from aimk._files.limits import check_rows, check_text_table
 from aimk._files.wording import rows_named
 from aimk._progress import stage
 from aimk._types import Ints
@@ -200,7 +200,7 @@ def read_delimited(file: Text, decimal: str | None) -> Grid:
     if not dialect.longest:
         raise InputError("it is empty.")
     shape = (len(starts) - 1, dialect.longest)
-    check_table(*shape)
+    check_text_table(*shape, len(file.utf8))
     source = DelimitedSource(file, dialect, starts)
     values, kinds = np.empty(shape), np.full(shape, EMPTY, np.int8)
     firsts, lengths, n_rows = [], [], 0

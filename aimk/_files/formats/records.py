@@ -13,7 +13,7 @@ from aimk._errors import InputError
 from aimk._files.cells import texts_of
 from aimk._files.formats.columnar import TableSource, grid_of_table
 from aimk._files.grid import Grid, grid_of_rows
-from aimk._files.limits import check_table
+from aimk._files.limits import check_loose_table, check_table
 from aimk._files.wording import Doubt, quoted
 
 # A comment or a code fence may come first. Both are errors, but errors in JSON and not in CSV.
@@ -70,7 +70,7 @@ def _records_in_object(document: dict[str, Any], notes: list[str]) -> list[Any]:
         return [dict(zip(document, row, strict=True)) for row in zip(*parts, strict=True)]
     if parts and all(isinstance(part, dict) for part in parts):
         inner_keys = dict.fromkeys(key for part in parts for key in part)
-        check_table(len(inner_keys), min(len(parts), len(inner_keys)))
+        check_loose_table(len(inner_keys), min(len(parts), len(inner_keys)))
         if all(map(str.isdecimal, inner_keys)):
             notes.append(_BY_COLUMNS)
             return [{name: part.get(key) for name, part in document.items()} for key in inner_keys]
@@ -139,7 +139,7 @@ def _table_of(records: Iterable[dict[str, Any]]) -> Any:
     for record in records:
         rows.append(dict(_flattened(record)))
         columns |= dict.fromkeys(rows[-1])
-        check_table(len(rows), len(columns))
+        check_loose_table(len(rows), len(columns))
     return pa.table({name: _column(name, [row.get(name) for row in rows]) for name in columns})
 
 

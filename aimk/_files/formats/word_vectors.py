@@ -11,7 +11,7 @@ import numpy as np
 from aimk._errors import InputError
 from aimk._files.cells import texts_of
 from aimk._files.grid import ArraySource, Grid
-from aimk._files.limits import check_table
+from aimk._files.limits import check_text_table
 from aimk._files.numbers import is_number
 from aimk._files.wording import Doubt, quoted
 from aimk._progress import stage
@@ -51,7 +51,7 @@ def _numbers(fields: list[bytes], number: int) -> list[float]:
 def read_word_vectors(content: bytes, length: int) -> Grid:
     sizes, stream = _SIZES.match(content), io.BytesIO(content)
     shape = (content.count(b"\n") + 1, length + 1)
-    check_table(*shape)
+    check_text_table(*shape, len(content))
     values, words, lines = np.empty(shape), list[str](), []
     with stage("Reading", shape[0]) as advance:
         for number, line in enumerate(stream, 1):

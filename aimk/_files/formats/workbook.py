@@ -16,7 +16,7 @@ import numpy as np
 from aimk._errors import InputError
 from aimk._files.cells import PLAIN, STORED
 from aimk._files.grid import Grid, TextSource, grid_of_rows
-from aimk._files.limits import check_table
+from aimk._files.limits import check_loose_table
 from aimk._files.numbers import is_number
 from aimk._files.wording import listed, quoted
 from aimk._progress import stage
@@ -71,9 +71,12 @@ def _spelled(value: Any) -> str:
 
 def _numbered_rows(sheet: Any) -> Iterator[tuple[int, Any]]:
     sheet.reset_dimensions()  # Some writers state too small a size.
+    n_rows = width = 0
     with stage("Reading", None):
         for line, cells in enumerate(islice(sheet.iter_rows(), XLSX_ROWS + 1), 1):
-            check_table(line, len(cells))
+            n_rows += bool(cells)
+            width = max(width, len(cells))
+            check_loose_table(n_rows, width)
             if line > XLSX_ROWS:
                 raise InputError(f"a sheet has more than the limit of {XLSX_ROWS:,} rows.")
             yield line, cells

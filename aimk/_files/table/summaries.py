@@ -208,7 +208,9 @@ class _Judge:
             return [], []
         end = first_of_tail()
         (first,), (last,) = signs(range(1), 1, end), signs(range(n_rows - 1, n_rows), 0, n_rows - 1)
-        found = [*remaining[: int(first > 1)].tolist(), *remaining[end:].tolist()]
+        found = remaining[end:].tolist()
+        if first > 1:
+            found.append(int(remaining[0]))
         suspects = [int(remaining[at]) for at, count in ((0, first), (-1, last)) if count == 1]
         return found, [place for place in suspects if place not in found]
 

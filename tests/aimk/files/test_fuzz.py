@@ -11,7 +11,7 @@ import pytest
 
 from aimk._errors import InputError
 from aimk._files import Selection, blaming, is_sparse, read_bytes, write_labelled
-from tests.aimk.files.samples import SAVED, as_bytes, read
+from tests.aimk.files.samples import SAVED, as_bytes, read, workbook
 
 ROUNDS = 8
 MOST_BYTES_HELD = 50e6
@@ -94,6 +94,8 @@ def npz(**arrays):
 
 BOMBS = {
     "one wide row above many": b"1," * 100_000 + b"\n" + b"1\n" * 100_000,
+    "the same, within the limit of cells": b"1," * 20_000 + b"\n" + b"1\n" * 20_000,
+    "a workbook with one far cell": workbook([{"XFD": 1}] + [[1]] * 2100),
     "too many columns": b"1," * 200_000,
     "a new key in each record": b"".join(b'{"%d": 1}\n' % key for key in range(30_000)),
     "sparse arff": b"@relation r\n" + b"@attribute a real\n" * 25_000 + b"@data\n" + b"{}\n" * 25_000,
@@ -107,7 +109,7 @@ BOMBS = {
 def test_a_small_file_that_claims_a_huge_table_is_refused_without_the_memory(kind):
     tracemalloc.start()
     try:
-        with pytest.raises(InputError, match=r"past the limit|cannot be loaded"):
+        with pytest.raises(InputError, match=r"past the limit|far fewer|cannot be loaded"):
             read(BOMBS[kind])
         assert tracemalloc.get_traced_memory()[1] < MOST_BYTES_HELD
     finally:
