@@ -149,6 +149,16 @@ def _note_subheadings(grid: Grid, census: Census, rows: Ints) -> None:
             return
 
 
+def _note_blank_rows(grid: Grid, census: Census, first: int, last: int) -> None:
+    """Those inside the table, as they may be rows that lack every value. A workbook's grid omits them."""
+    lines = grid.lines[first : last + 1]
+    blank = lines[census.filled[first : last + 1] == 0]
+    if grid.delimiter is None:
+        blank = np.union1d(blank, np.setdiff1d(np.arange(lines[0], lines[-1]), lines))
+    if len(blank):
+        grid.notes.append(f"Skipped as empty: {rows_named(blank)}.")
+
+
 def _table_rows(grid: Grid, census: Census, top: Top) -> Ints:
     """The rows of data and of summaries. All others that are not blank get a note."""
     filled = np.flatnonzero(census.filled)
@@ -166,6 +176,7 @@ def _table_rows(grid: Grid, census: Census, top: Top) -> Ints:
         raise InputError("it has no rows of data.")
     kept = _without_footer(grid, census, rows)
     _note_skipped(grid, "notes below the table", rows[len(kept) :])
+    _note_blank_rows(grid, census, kept[0], kept[-1])
     return kept
 
 

@@ -8,7 +8,19 @@ from sklearn import datasets
 
 from aimk._errors import InputError
 from aimk._files import Selection
-from tests.aimk.files.samples import CLEAN, FRAME, NAMED, WORDS, X, as_csv, lines, notes_of, read, warnings_of
+from tests.aimk.files.samples import (
+    CLEAN,
+    FRAME,
+    NAMED,
+    WORDS,
+    X,
+    as_csv,
+    lines,
+    notes_of,
+    read,
+    warnings_of,
+    workbook,
+)
 
 BODY = as_csv(NAMED, header=False)
 SUMS, MEANS = X.sum(axis=0).round(2), X.mean(axis=0).round(1)
@@ -73,6 +85,11 @@ def test_a_first_or_last_row_without_numbers_is_data(content):
     with pytest.raises(InputError, match="has no value"):
         read(content)
     assert len(read(content, missing="mean").X) == 13
+
+
+def test_empty_rows_inside_the_table_are_named():
+    for content in ("a,b\n1,2\n,\n\n3,5\n\n", workbook([["a", "b"], [1, 2], [], [], [3, 5]])):
+        assert read(content).sheet.notes == ["Skipped as empty: rows 3, 4."]
 
 
 def test_a_short_row_is_named():
