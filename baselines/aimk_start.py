@@ -2,14 +2,14 @@
 
 from aimk import aimk_centers
 from aimk._geometry import Space
-from aimk._seeding import Lambda, SampleSize, analysis_of, best_run, check_lam, check_threshold, starts_in
+from aimk._seeding import Lambda, SampleSize, best_run, check_lam, check_threshold, density_in, starts_in
 from aimk._types import Floats, Ints
 from baselines.sharing import shared
 
 
 def _analysed(X: Floats, threshold: str) -> tuple[Space, Floats]:
     space = Space(X)
-    return space, analysis_of(space, threshold).density
+    return space, density_in(space, threshold)
 
 
 def cluster(

@@ -14,6 +14,10 @@ KINDS = {
     "one-hot": lambda r, shape: np.eye(shape[1])[r.randint(shape[1], size=shape[0])],
     "smooth": lambda r, shape: r.randn(*shape),
     "outliers": lambda r, shape: r.standard_cauchy(shape),
+    "codes": lambda r, shape: np.where(
+        r.rand(*shape) < 0.03, r.choice([-999999, 999999], shape), r.randn(*shape)
+    ),
+    "heavy tails": lambda r, shape: r.pareto(0.5, shape),
     "islands": lambda r, shape: r.randint(3, size=shape) + 100 * r.randint(5, size=(shape[0], 1)),
     "last bits": lambda r, shape: r.randint(3, size=shape) * (1 + 2.0**-52 * r.randint(3, size=shape)),
     "underflowing": lambda r, shape: r.randint(9, size=shape) * 1e-162,

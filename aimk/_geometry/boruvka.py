@@ -12,14 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from aimk._geometry.search import Search
-from aimk._kernels import SHORT, Shortlists, empty_shortlists, inlined, kernel, tie_limit
-from aimk._types import Floats, Ints
+from aimk._kernels import LANES, SHORT, Shortlists, empty_shortlists, in_chunks, inlined, kernel, tie_limit
+from aimk._types import Floats, Ints, Mask
 
 # Past this many candidates a point, ties are so rife that the graph would not be sparse.
 _EDGES_PER_POINT = 64
 _EDGES_ALWAYS_ALLOWED = 1 << 20
 # Each new search for cut-off ties makes the lists this many times wider, so that few searches are needed.
 _WIDENING = 3
+_STEP = 1 << 13  # The fewest points that are worth handing to a thread.
 
 
 class Graph(NamedTuple):
@@ -30,56 +31,90 @@ class Graph(NamedTuple):
     squares: Floats
 
 
-class _Lightest(NamedTuple):
-    """For each component, its lightest known outgoing edge: where to, and the tie limit of its square."""
+class _Forest(NamedTuple):
+    """All arrays have one value for each point."""
 
-    targets: Ints
-    limits: Floats
+    components: Ints
+    nearest: Floats
+    """The square of the point's first listed edge out of its component, or infinity for none."""
+    exits: Ints
+    """Where that edge leads."""
 
 
 @kernel
-def _offer(points: Ints, lists: Shortlists, components: Ints, lightest: _Lightest, nearest: Floats) -> None:
-    """Note each point's first listed edge out of its component. A list that was used up stays so.
-
-    `components` and `nearest` have shape (n,). `nearest` gets that edge's square, or infinity for none.
-    """
+def _find_exits(points: Ints, lists: Shortlists, forest: _Forest, is_fresh: bool) -> None:
+    """Bring `nearest` and `exits` up to date. A list that was used up stays so, unless it is fresh."""
+    components, nearest, exits = forest
     for point in points:
         own = components[point]
-        if nearest[point] == np.inf or lightest.limits[own] == 0:
+        if not is_fresh and (nearest[point] == np.inf or components[exits[point]] != own):
             continue
         nearest[point] = np.inf
         for place in range(lists.points.shape[1]):
-            square = lists.squares[point, place]
-            if square == np.inf:
+            if lists.squares[point, place] == np.inf:
                 break
-            other = components[lists.points[point, place]]
-            if other != own:
-                nearest[point] = square
-                if tie_limit(square) < lightest.limits[own]:
-                    lightest.targets[own], lightest.limits[own] = other, tie_limit(square)
+            if components[lists.points[point, place]] != own:
+                nearest[point], exits[point] = lists.squares[point, place], lists.points[point, place]
                 break
+
+
+@kernel
+def _lower_limits(points: Ints, forest: _Forest, limits: Floats) -> None:
+    """Lower each component's limit to the tie limit of these points' exits."""
+    for point in points:
+        own = forest.components[point]
+        limits[own] = min(limits[own], tie_limit(forest.nearest[point]))
+
+
+@kernel
+def _points_below(forest: _Forest, squares: Floats, limits: Floats, room: Ints) -> int:
+    """List in `room` the points whose square is below their component's limit, and count them."""
+    count = 0
+    for point in range(len(squares)):
+        room[count] = point  # Written for every point, so that the test below compiles without a jump.
+        count += 1 if squares[point] < limits[forest.components[point]] else 0
+    return count
 
 
 @kernel
 def _ties(
     points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits: Floats
-) -> tuple[Ints, Ints, Floats]:
+) -> tuple[Ints, Ints, Floats, Ints]:
     """The listed edges from these points that tie with the lightest of their component.
 
-    The list of `points[i]` is `slots[i]`. `components` has shape (n,), and `limits` (n_components,).
+    The list of `points[i]` is `slots[i]`. `components` has shape (n,), and `limits` (n_components,). A list
+    that may have cut ties off gives no edges, and its point is returned last.
     """
     most = len(points) * lists.points.shape[1]
     sources, targets, squares = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most)
-    count = 0
+    cut_off, count, n_cut_off = np.empty(len(points), np.int64), 0, 0
     for at, point in enumerate(points):
+        limit = limits[components[point]]
+        if lists.floors[slots[at]] < limit:
+            cut_off[n_cut_off] = point
+            n_cut_off += 1
+            continue
         for place in range(lists.points.shape[1]):
             other, square = lists.points[slots[at], place], lists.squares[slots[at], place]
-            if square >= limits[components[point]]:
+            if square >= limit:
                 break
             if components[other] != components[point]:
                 sources[count], targets[count], squares[count] = point, other, square
                 count += 1
-    return sources[:count].copy(), targets[:count].copy(), squares[:count].copy()
+    return sources[:count], targets[:count], squares[:count], cut_off[:n_cut_off]
+
+
+def _ties_on_threads(
+    points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits: Floats
+) -> tuple[list[Graph], Ints]:
+    found = {}
+
+    def work(start: int, stop: int) -> None:
+        found[start] = _ties(points[start:stop], slots[start:stop], lists, components, limits)
+
+    in_chunks(work, len(points), _STEP)
+    in_order = [found[start] for start in sorted(found)]
+    return [Graph(*piece[:3]) for piece in in_order], np.concatenate([piece[3] for piece in in_order])
 
 
 @inlined
@@ -91,78 +126,117 @@ def _root(parents: Ints, item: int) -> int:
 
 
 @kernel
-def _merge(components: Ints, targets: Ints) -> int:
+def _choose(graph: Graph, components: Ints, limits: Floats, targets: Ints, is_repeat: Mask) -> None:
+    """Give each component the target of one of its lightest edges.
+
+    Flag an edge that its other end has chosen.
+    """
+    chosen = np.full(len(limits), -1, np.int32)
+    for edge in range(len(graph.sources)):
+        own = components[graph.sources[edge]]
+        if tie_limit(graph.squares[edge]) == limits[own]:
+            chosen[own], targets[own] = edge, components[graph.targets[edge]]
+    for edge in range(len(graph.sources)):
+        source, target = graph.sources[edge], graph.targets[edge]
+        back = chosen[components[target]]
+        is_reversed = (back >= 0) & (graph.sources[back] == target) & (graph.targets[back] == source)
+        is_repeat[edge] = is_reversed & ((chosen[components[source]] != edge) | (source > target))
+
+
+@kernel
+def _merge(components: Ints, targets: Ints, sizes: Ints) -> Ints:
     """Join each component to its target, and renumber the components from zero.
 
-    `components` has shape (n,), and `targets` (n_components,). Returns how many components are left.
+    `components` has shape (n,), and `targets` and `sizes` (n_components,). Returns the new sizes.
     """
     parents = np.arange(len(targets))
     for component, target in enumerate(targets):
         first, second = _root(parents, component), _root(parents, target)
         parents[max(first, second)] = min(first, second)
-    numbers, count = np.empty(len(targets), np.int64), 0
+    numbers, new_sizes, count = np.empty(len(targets), np.int64), np.zeros(len(targets), np.int64), 0
     for component in range(len(targets)):
-        root = _root(parents, component)
-        if root == component:
-            numbers[component] = count
-            count += 1
-        else:
-            numbers[component] = numbers[root]
+        numbers[component] = count
+        numbers[component] = numbers[parents[component]]  # A parent is lower, and so has its number already.
+        count += 1 if parents[component] == component else 0
+        new_sizes[numbers[component]] += sizes[component]
     for point in range(len(components)):
         components[point] = numbers[components[point]]
-    return count
+    return new_sizes[:count]
 
 
-def _lightest_edges(
-    search: Search, lists: Shortlists, nearest: Floats, components: Ints, count: int
-) -> tuple[_Lightest, Ints]:
-    """Each component's lightest outgoing edge, and the points that have an edge tied with it."""
-    lightest = _Lightest(np.arange(count), np.full(count, np.inf))
-    # The largest component would be the dearest to search from, and the others make progress without it.
-    resting = np.bincount(components).argmax()
-    lightest.limits[resting] = 0.0
-    _offer(np.arange(len(components)), lists, components, lightest, nearest)
-    stale = np.flatnonzero((lists.floors < nearest) & (lists.floors < lightest.limits[components]))
-    if len(stale):
-        nearest[stale] = 0.0
-        search.shortlist(stale, components, lightest.limits.copy(), lists, stale)
-        _offer(stale, lists, components, lightest, nearest)
-    return lightest, np.flatnonzero(nearest < lightest.limits[components])
+class _Rounds:
+    def __init__(self, search: Search) -> None:
+        count = len(search.points)
+        self._search, self._all, self._room = search, np.arange(count), np.empty(count, np.int64)
+        self._lists = empty_shortlists(count, SHORT)
+        self._forest = _Forest(
+            np.arange(count + LANES, dtype=np.int32)[:count], np.empty(count), np.empty(count, np.int32)
+        )
+        self.sizes = np.ones(count, np.int64)
+        self._allowed = _EDGES_PER_POINT * count + _EDGES_ALWAYS_ALLOWED
+        search.shortlist(self._all, self._forest.components, None, self._lists, self._all)
 
+    def _offer(self, points: Ints, limits: Floats, is_fresh: bool) -> None:
+        def work(start: int, stop: int) -> None:
+            _find_exits(points[start:stop], self._lists, self._forest, is_fresh)
 
-def _tied_edges(
-    search: Search, points: Ints, lists: Shortlists, components: Ints, limits: Floats, allowed: int
-) -> list[Graph] | None:
-    """All tied edges from these points. A list that may have cut ties off is searched again, wider."""
-    slots, width = points, SHORT
-    found = []
-    while True:
-        whole = lists.floors[slots] >= limits[components[points]]
-        found.append(Graph(*_ties(points[whole], slots[whole], lists, components, limits)))
-        points, width = points[~whole], _WIDENING * width
-        allowed -= len(found[-1].sources)
-        if len(points) * width > allowed:
+        in_chunks(work, len(points), _STEP)
+        _lower_limits(points, self._forest, limits)
+
+    def _below(self, squares: Floats, limits: Floats) -> Ints:
+        return self._room[: _points_below(self._forest, squares, limits, self._room)]
+
+    def _limits(self) -> Floats:
+        """For each component, the tie limit of its lightest outgoing edge."""
+        limits = np.full(len(self.sizes), np.inf)
+        # The largest component would be the dearest to search from, and the others make progress without it.
+        limits[self.sizes.argmax()] = 0.0
+        self._offer(self._all, limits, is_fresh=len(self.sizes) == len(self._all))
+        doubtful = self._below(self._lists.floors, limits)
+        stale = doubtful[self._lists.floors[doubtful] < self._forest.nearest[doubtful]]
+        if len(stale):
+            self._search.shortlist(stale, self._forest.components, limits.copy(), self._lists, stale)
+            self._offer(stale, limits, is_fresh=True)
+        return limits
+
+    def _tied_edges(self, limits: Floats) -> Graph | None:
+        """All edges below the limits. A list that may have cut ties off is searched again, wider."""
+        lists, components = self._lists, self._forest.components
+        points = slots = self._below(self._forest.nearest, limits)
+        pieces = []
+        while True:
+            found, points = _ties_on_threads(points, slots, lists, components, limits)
+            pieces += found
+            width = _WIDENING * lists.points.shape[1]
+            self._allowed -= sum(len(piece.sources) for piece in found)
+            if len(points) * width > self._allowed:
+                return None
+            if not len(points):
+                return _joined(pieces)
+            lists, slots = empty_shortlists(len(points), width), np.arange(len(points))
+            self._search.shortlist(points, components, limits.copy(), lists, slots)
+
+    def next_edges(self) -> Graph | None:
+        """One round. Returns the edges that it recorded, or None if there are too many."""
+        limits = self._limits()
+        if (graph := self._tied_edges(limits)) is None:
             return None
-        if not len(points):
-            return found
-        lists, slots = empty_shortlists(len(points), width), np.arange(len(points))
-        search.shortlist(points, components, limits.copy(), lists, slots)
+        targets, is_repeat = np.arange(len(limits)), np.empty(len(graph.sources), bool)
+        _choose(graph, self._forest.components, limits, targets, is_repeat)
+        self.sizes = _merge(self._forest.components, targets, self.sizes)
+        kept = np.flatnonzero(~is_repeat)
+        return Graph(graph.sources.take(kept), graph.targets.take(kept), graph.squares.take(kept))
+
+
+def _joined(pieces: list[Graph]) -> Graph:
+    return pieces[0] if len(pieces) == 1 else Graph(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
 def candidate_graph(search: Search) -> Graph | None:
     """The graph over two or more points, or None if it would not fit in linear memory."""
-    count = len(search.points)
-    allowed = _EDGES_PER_POINT * count + _EDGES_ALWAYS_ALLOWED
-    components, lists = np.arange(count), empty_shortlists(count, SHORT)
-    search.shortlist(components, components, None, lists, components)
-    nearest = np.zeros(count)
-    pieces: list[Graph] = []
-    while count > 1:
-        lightest, points = _lightest_edges(search, lists, nearest, components, count)
-        tied = _tied_edges(search, points, lists, components, lightest.limits, allowed)
-        if tied is None:
+    rounds, pieces = _Rounds(search), []
+    while len(rounds.sizes) > 1:
+        if (edges := rounds.next_edges()) is None:
             return None
-        pieces += tied
-        allowed -= sum(len(piece.sources) for piece in tied)
-        count = _merge(components, lightest.targets)
-    return Graph(*(np.concatenate(column) for column in zip(*pieces, strict=True)))
+        pieces.append(edges)
+    return _joined(pieces)

@@ -2,18 +2,22 @@
 
 import numpy as np
 
-from aimk._kernels import Copies, kernel
+from aimk._kernels import Copies, kernel, prefetch
 from aimk._types import Floats, Ints
 
 # An odd multiplier with well-mixed bits (that of xorshift64*), which spreads rows evenly over the table.
 _MIXER = 0x2545F4914F6CDD1D
+_PREFETCHED_AHEAD = 16
 
 
 @kernel
-def _number_rows(X: Floats, bits: Ints, table: Ints) -> tuple[Ints, Ints]:
-    """`bits` is X (n, d) seen as integers. `table` is a hash table full of -1, its size a power of two."""
-    point_of_row, first_rows = np.empty(len(X), np.int64), np.empty(len(X), np.int64)
-    count, last_slot = 0, len(table) - 1
+def _number_rows(X: Floats, bits: Ints, table: Ints, point_of_row: Ints, first_rows: Ints) -> int:
+    """Fills the last two arrays, and returns the number of points. `bits` is X (n, d) seen as integers.
+
+    `table` has shape (slots, 2), with a power of two of slots. Each holds a part of a hash and a point, or
+    -1.
+    """
+    codes = point_of_row  # A row's code is replaced by its point.
     for row in range(len(X)):
         code = 0
         for feature in range(X.shape[1]):
@@ -21,26 +25,33 @@ def _number_rows(X: Floats, bits: Ints, table: Ints) -> tuple[Ints, Ints]:
             # The shifts bring high bits down, as only the low ones choose the slot.
             code = (code ^ value ^ (value >> 32)) * _MIXER
             code ^= code >> 29
-        slot = code & last_slot
-        while table[slot] >= 0:
-            other, feature = first_rows[table[slot]], 0
-            while feature < X.shape[1] and X[other, feature] == X[row, feature]:
-                feature += 1
-            if feature == X.shape[1]:
-                break
+        codes[row] = code
+    count, last_slot = 0, len(table) - 1
+    for row in range(len(X)):
+        if row + _PREFETCHED_AHEAD < len(X):
+            prefetch(table, codes[row + _PREFETCHED_AHEAD] & last_slot)
+        slot, check = codes[row] & last_slot, codes[row] >> 32
+        while table[slot, 1] >= 0:
+            if table[slot, 0] == check:
+                other, feature = first_rows[table[slot, 1]], 0
+                while feature < X.shape[1] and X[other, feature] == X[row, feature]:
+                    feature += 1
+                if feature == X.shape[1]:
+                    break
             slot = (slot + 1) & last_slot
-        if table[slot] < 0:
-            table[slot], first_rows[count] = count, row
+        if table[slot, 1] < 0:
+            table[slot, 0], table[slot, 1], first_rows[count] = check, count, row
             count += 1
-        point_of_row[row] = table[slot]
-    return point_of_row, first_rows[:count]
+        point_of_row[row] = table[slot, 1]
+    return count
 
 
 def distinct_rows(X: Floats) -> tuple[Ints, Ints]:
     """Number the distinct rows as they appear. Returns each row's number, and each number's first row."""
     n_slots = 1 << (2 * len(X)).bit_length()  # The table stays less than half full.
-    table = np.full(n_slots, -1, np.int32)
-    return _number_rows(X, X.view(np.int64), table)
+    table = np.full((n_slots, 2), -1, np.int32)
+    point_of_row, first_rows = np.empty(len(X), np.int64), np.empty(len(X), np.int64)
+    return point_of_row, first_rows[: _number_rows(X, X.view(np.int64), table, point_of_row, first_rows)]
 
 
 @kernel

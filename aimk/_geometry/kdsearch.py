@@ -28,6 +28,7 @@ from aimk._kernels import (
     kernel,
     lanes_above,
     lanes_below,
+    lanes_other_than,
     lowest_bit,
     new_scratch,
     panel_squares,
@@ -40,6 +41,8 @@ from aimk._types import Floats, Ints
 _STEP = 16 * LANES
 # A first bound is found by halving a range this often. A closer one saves less than it costs.
 _HALVINGS = 8
+# Queries that stand side by side in the tree share such a bound.
+_QUERIES_PER_GUESS = 4
 
 
 class _Walk(NamedTuple):
@@ -58,7 +61,7 @@ class _Walk(NamedTuple):
 @allocator
 def _new_walk(tree: KDTree) -> _Walk:
     panel, stack = np.empty((1, tree.points.shape[1], LANES)), np.empty((MAX_DEPTH, 2), np.int64)
-    return _Walk(panel, stack, np.empty(LANES), np.zeros(LANES), np.zeros(LANES, np.int64))
+    return _Walk(panel, stack, np.empty(LANES), np.zeros(LANES), np.zeros(LANES, np.int32))
 
 
 @inlined
@@ -89,11 +92,11 @@ def _node_components(tree: KDTree, components: Ints) -> Ints:
         if left >= 0:
             owners[node] = owners[left] if owners[left] == owners[left + 1] else -1
             continue
-        owners[node] = components[tree.panel_starts[~left]]
-        for point in range(tree.panel_starts[~left], tree.panel_starts[~left + 1]):
-            if components[point] != owners[node]:
-                owners[node] = -1
-                break
+        first = tree.panel_starts[~left]
+        in_leaf = (1 << (tree.panel_starts[~left + 1] - first)) - 1
+        owners[node] = (
+            -1 if lanes_other_than(components, first, components[first]) & in_leaf else components[first]
+        )
     return owners
 
 
@@ -104,13 +107,13 @@ def _scan_leaf(
 ) -> float:  # fmt: skip
     """Offer a leaf's points to one list. Returns the square that a further candidate must beat."""
     panel_squares(tree.panels, leaf, tree.points, query, squares)
-    hits, own = lanes_below(squares, bound), components[query]
+    hits = lanes_below(squares, bound) & lanes_other_than(
+        components, tree.panel_starts[leaf], components[query]
+    )
     while hits:  # Inserting a loser costs less than mispredicting which ones lose.
         lane = lowest_bit(hits)
         hits &= hits - 1
-        point = tree.panel_starts[leaf] + lane
-        square = np.inf if components[point] == own else squares[lane]
-        insert(lists.points, lists.squares, slot, point, square)
+        insert(lists.points, lists.squares, slot, tree.panel_starts[leaf] + lane, squares[lane])
     return min(bound, lists.squares[slot, -1])
 
 
@@ -122,6 +125,9 @@ def _guess_bounds(tree: KDTree, batch: Ints, walk: _Walk) -> None:
         middle = (leaf + stop) // 2
         leaf, stop = (middle, stop) if tree.panel_starts[middle] <= batch[0] else (leaf, middle)
     for lane, query in enumerate(batch):
+        if lane % _QUERIES_PER_GUESS:
+            walk.bounds[lane] = walk.bounds[lane - 1]
+            continue
         while tree.panel_starts[leaf + 1] <= query:
             leaf += 1
         panel_squares(tree.panels, leaf, tree.points, query, walk.squares)
@@ -155,10 +161,7 @@ def _shortlist_batch(
         depth -= 1
         node, active = walk.stack[depth, 0], walk.stack[depth, 1]
         if owners[node] >= 0:
-            at_home = 0  # The queries whose own component holds this whole node.
-            for lane in range(LANES):
-                at_home |= (1 if own[lane] == owners[node] else 0) << lane
-            active &= ~at_home
+            active &= lanes_other_than(own, 0, owners[node])
         if active:
             box_nearest(walk.panel, tree.lows, tree.highs, node, squares)
             active &= lanes_below(squares, bounds)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._kernels import LANES, inlined, kernel, to_panels
+from aimk._kernels import LANES, in_chunks, inlined, kernel, to_panels
 from aimk._types import Floats, Ints
 
 # So many points of a node choose its split. More would cost time, and hardly give a better one.
@@ -13,6 +13,8 @@ _SAMPLE = 64
 _PACKED_BELOW = 8 * LANES
 # A split at the mean is given up if it leaves less than 1/16 of the node on one side.
 _MOST_LOPSIDED = 16
+# Threads build the branches of up to so many points, which fit in a core's cache.
+_BRANCH_SIZE = 1 << 15
 # Each split leaves at most 15/16 of a node on one side, which bounds the depth for any int32 size.
 MAX_DEPTH = 320
 
@@ -32,6 +34,13 @@ class KDTree(NamedTuple):
     panel_starts: Ints
     panels: Floats
     points: Floats
+
+
+class _Nodes(NamedTuple):
+    lefts: Ints
+    axes: Ints
+    cuts: Floats
+    panel_starts: Ints
 
 
 @inlined
@@ -83,10 +92,10 @@ def _select(keys: Floats, order: Ints, start: int, stop: int, middle: int) -> fl
 
 
 @kernel
-def _split(points: Floats) -> tuple[Ints, Ints, Ints, Floats, Ints]:
-    """For `points` (n, d): their leaf order, and the tree's `lefts`, `axes`, `cuts` and `panel_starts`."""
-    n_points = len(points)
-    order, keys, sums = np.arange(n_points), np.empty(n_points), np.empty((2, points.shape[1]))
+def _split(points: Floats, order: Ints, leaf_size: int) -> tuple[Ints, Ints, Floats, Ints]:
+    """Put `order`, some rows of `points` (n, d), into leaf order. Returns their tree, as in `_Nodes`."""
+    n_points = len(order)
+    keys, sums = np.empty(n_points), np.empty((2, points.shape[1]))
     most = n_points // 4 + 4  # Room for the nodes, with leaves that are only a quarter full.
     lefts, axes, cuts = np.zeros(most, np.int64), np.zeros(most, np.int64), np.zeros(most)
     panel_starts, stack = np.empty(most, np.int64), np.zeros((MAX_DEPTH, 3), np.int64)
@@ -97,7 +106,7 @@ def _split(points: Floats) -> tuple[Ints, Ints, Ints, Floats, Ints]:
         depth -= 1
         node, start, stop = stack[depth, 0], stack[depth, 1], stack[depth, 2]
         size = stop - start
-        if size <= LANES:
+        if size <= leaf_size:
             lefts[node], panel_starts[n_panels] = ~n_panels, start
             n_panels += 1
             continue
@@ -115,7 +124,7 @@ def _split(points: Floats) -> tuple[Ints, Ints, Ints, Floats, Ints]:
         stack[depth + 1, 0], stack[depth + 1, 1], stack[depth + 1, 2] = n_nodes, start, middle
         depth, n_nodes = depth + 2, n_nodes + 2
     panel_starts[n_panels] = n_points
-    return order, lefts[:n_nodes], axes[:n_nodes], cuts[:n_nodes], panel_starts[: n_panels + 1]
+    return lefts[:n_nodes], axes[:n_nodes], cuts[:n_nodes], panel_starts[: n_panels + 1]
 
 
 @kernel
@@ -137,10 +146,37 @@ def _boxes(points: Floats, lefts: Ints, panel_starts: Ints) -> tuple[Floats, Flo
     return lows, highs
 
 
+def _grafted(trunk: _Nodes, branches: list[_Nodes]) -> _Nodes:
+    """One tree, in which each branch's root takes the place of a leaf of the trunk."""
+    places = np.argsort(np.where(trunk.lefts < 0, ~trunk.lefts, len(branches)))
+    pieces, starts = [trunk], []
+    n_nodes, n_panels = len(trunk.lefts), 0
+    for place, first_point, (lefts, axes, cuts, panel_starts) in zip(
+        places, trunk.panel_starts, branches, strict=False
+    ):
+        lefts = np.where(lefts < 0, lefts - n_panels, lefts + n_nodes - 1)
+        trunk.lefts[place], trunk.axes[place], trunk.cuts[place] = lefts[0], axes[0], cuts[0]
+        pieces.append(_Nodes(lefts[1:], axes[1:], cuts[1:], panel_starts))
+        starts.append(panel_starts[:-1] + first_point)
+        n_nodes, n_panels = n_nodes + len(lefts) - 1, n_panels + len(starts[-1])
+    lefts, axes, cuts, _ = map(np.concatenate, zip(*pieces, strict=True))
+    return _Nodes(lefts, axes, cuts, np.concatenate([*starts, trunk.panel_starts[-1:]]))
+
+
 def build(points: Floats) -> tuple[KDTree, Ints]:
     """The tree, which holds the points in leaf order, and that order."""
-    order, lefts, axes, cuts, panel_starts = _split(points)
-    points = points.take(order, axis=0)
-    lows, highs = _boxes(points, lefts, panel_starts)
-    panels = to_panels(points, panel_starts)
-    return KDTree(lefts, axes, cuts, lows, highs, panel_starts, panels, points), order
+    order, ordered = np.arange(len(points)), np.empty_like(points)
+    trunk = _Nodes(*_split(points, order, _BRANCH_SIZE))
+    branches = [trunk] * (len(trunk.panel_starts) - 1)
+
+    def work(start: int, stop: int) -> None:
+        for branch in range(start, stop):
+            part = slice(*trunk.panel_starts[branch : branch + 2])
+            branches[branch] = _Nodes(*_split(points, order[part], LANES))
+            points.take(order[part], axis=0, out=ordered[part], mode="clip")  # The default mode would buffer.
+
+    in_chunks(work, len(branches), 1)
+    lefts, axes, cuts, panel_starts = _grafted(trunk, branches)
+    lows, highs = _boxes(ordered, lefts, panel_starts)
+    panels = to_panels(ordered, panel_starts)
+    return KDTree(lefts, axes, cuts, lows, highs, panel_starts, panels, ordered), order

@@ -14,7 +14,7 @@ from aimk._geometry.boruvka import Graph
 from aimk._geometry.distinct import group_copies
 from aimk._kernels import LANES, Copies, inlined, kernel, lanes_below, lowest_bit, panel_squares, to_panels
 from aimk._progress import stage
-from aimk._types import Floats, Ints
+from aimk._types import Floats, Ints, Mask
 
 # The work between two returns to Python, which must come often enough for Ctrl-C and the progress bar.
 _CELLS_PER_CALL = 1 << 28
@@ -148,6 +148,52 @@ def over_graph(graph: Graph, rows: Ints) -> Growth:
     ends = np.concatenate([graph.sources, graph.targets], dtype=np.int64)
     _grow_along(graph, group_copies(ends, len(rows)), rows, growth)
     return growth
+
+
+@kernel
+def _pluck_leaves(graph: Graph, root: int, growth: Growth, is_plucked: Mask) -> Ints:
+    """Again and again, hang a point that has one edge left on that edge.
+
+    Returns how many each point has left.
+    """
+    sources, targets, squares = graph
+    # The exclusive or of the numbers of a point's edges is the last one's, once the others are gone.
+    degrees, last_edges = np.zeros(len(growth.keys), np.int32), np.zeros(len(growth.keys), np.int32)
+    for edge in range(len(sources)):
+        for point in (sources[edge], targets[edge]):
+            degrees[point] += 1
+            last_edges[point] ^= edge
+    for first in range(len(degrees)):
+        point = first
+        while degrees[point] == 1 and point != root:
+            edge = last_edges[point]
+            parent = sources[edge] + targets[edge] - point
+            growth.parents[point], growth.keys[point], is_plucked[edge] = parent, np.sqrt(squares[edge]), True
+            degrees[point] = 0
+            degrees[parent] -= 1
+            last_edges[parent] ^= edge
+            point = parent
+    return degrees
+
+
+def in_any_order(graph: Graph, rows: Ints) -> Growth:
+    """The parents and keys of `over_graph`, with a sequence that only has the root first.
+
+    An edge that lies on no cycle is in every spanning tree, and what hangs on it cannot change Prim's choices
+    elsewhere. So Prim runs only on what is left without the leaves. Without ties, that is nothing.
+    """
+    growth, is_plucked = _seedling(rows), np.zeros(len(graph.sources), bool)
+    root = int(growth.sequence[0])
+    core = np.flatnonzero(_pluck_leaves(graph, root, growth, is_plucked))
+    if len(core):
+        numbers, left = np.empty(len(rows), np.int32), np.flatnonzero(~is_plucked)
+        numbers[core] = np.arange(len(core))
+        edges = Graph(numbers[graph.sources[left]], numbers[graph.targets[left]], graph.squares[left])
+        of_core = over_graph(edges, rows[core])
+        growth.parents[core], growth.keys[core] = core[of_core.parents], of_core.keys
+    sequence = np.arange(len(rows))
+    sequence[[0, root]] = root, 0
+    return growth._replace(sequence=sequence)
 
 
 @kernel

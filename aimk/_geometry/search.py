@@ -18,6 +18,7 @@ class Search(Protocol):
     ) -> None:
         """Refill list `slots[i]` with the points nearest to `queries[i]` outside its component.
 
+        `components` is int32, with 32 spare values after its end.
         `queries` is ascending. A component has no use for squares of `caps[component]` or more, and the
         search may lower a cap to the tie limit of an edge that it finds. Without caps, the search chooses
         how far to look.

@@ -1,18 +1,19 @@
 """Chooses a path for the data, and answers in terms of the caller's rows."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from aimk._geometry import prim
-from aimk._geometry.boruvka import candidate_graph
+from aimk._geometry.boruvka import Graph, candidate_graph
 from aimk._geometry.distinct import distinct_rows, group_copies
 from aimk._geometry.kdsearch import KDSearch
+from aimk._geometry.pairs import PAIR_OVERHEAD, largest_square_among_all, neighbours_among_all
 from aimk._geometry.product import ProductSearch
 from aimk._geometry.search import Search
-from aimk._kernels import squares_to_own
+from aimk._kernels import Copies, squares_to_own
 from aimk._types import EPS, Floats, Ints
 
 Path = Literal["tree", "blocked", "product"]
@@ -23,16 +24,21 @@ FEW_FEATURES = 6
 EXACT_WORK_LIMIT = 5e12
 # From here on, a matrix product rules pairs out faster than a tree.
 _MANY_FEATURES = 200
-# Below this work, visiting all pairs is quicker than any search. A pair costs its features and 8 more.
-_BLOCKED_WORK, _PAIR_OVERHEAD = 1e8, 8
+# Below this work, visiting all pairs is quicker than any search.
+_BLOCKED_WORK = 1e8
+# A search pays for each neighbour that it finds. It is the quicker way while they are no more than this share
+# of all pairs for each feature, which so many pairs are enough to judge.
+_SHARE_PER_FEATURE, _LARGEST_SHARE_SEARCHED, _SAMPLED_PAIRS = 1 / 64, 1 / 4, 256
+_ROWS_FOR_A_CENTRE = 4096
 _UNDERFLOW = 1e-150  # Squares of smaller distances lose their precision.
 
 
-def choose_path(n_points: int, n_features: int) -> Path:
+def choose_path(n_points: int, shape: tuple[int, ...]) -> Path:
     """All paths give the same bits, so this is a matter of speed alone."""
+    n_rows, n_features = shape
     if n_features >= _MANY_FEATURES:
         return "product"
-    return "blocked" if n_points**2 * (n_features + _PAIR_OVERHEAD) <= _BLOCKED_WORK else "tree"
+    return "blocked" if n_points * n_rows * (n_features + PAIR_OVERHEAD) <= _BLOCKED_WORK else "tree"
 
 
 def _refuse_if_too_large(n_points: int, n_features: int) -> None:
@@ -55,49 +61,88 @@ def _first_square_beyond(radius: float) -> float:
 
 
 class Space:
-    """The rows of a validated array, indexed for exact queries."""
+    """The rows of a validated array, indexed for exact queries. Equal rows are one *point*."""
 
     def __init__(self, X: Floats, path: Path | None = None) -> None:
         self.X = X
         numbers, first_rows = distinct_rows(X)
-        _refuse_if_too_large(len(first_rows), X.shape[1])
-        self.path = path or choose_path(len(first_rows), X.shape[1])
-        points = X if len(first_rows) == len(X) else X[first_rows]
-        self._search: Search = ProductSearch(points) if self.path == "product" else KDSearch(points)
+        n_points = len(first_rows)
+        _refuse_if_too_large(n_points, X.shape[1])
+        self.path = path or choose_path(n_points, X.shape)
+        self._may_switch = path is None
+        points = X if n_points == len(X) else X[first_rows]
+        self._search: Search | None = None
+        if self.path != "blocked":
+            self._search = ProductSearch(points) if self.path == "product" else KDSearch(points)
+            points = self._search.points
+        order = np.arange(n_points) if self._search is None else self._search.order
+        self._points = points
         renumbered = np.empty_like(first_rows)
-        renumbered[self._search.order] = np.arange(len(points))
-        self._point_of_row = renumbered[numbers]
-        self._first_rows = first_rows[self._search.order]
-        self._copies = group_copies(self._point_of_row, len(points))
+        renumbered[order] = np.arange(n_points)
+        if n_points == len(X):
+            self.point_of_row, self._first_rows = renumbered, order
+            self._copies = Copies(np.arange(n_points + 1), order)
+        else:
+            self.point_of_row, self._first_rows = renumbered[numbers], first_rows[order]
+            self._copies = group_copies(self.point_of_row, n_points)
+
+    @cached_property
+    def _graph(self) -> Graph | None:
+        return candidate_graph(self._search) if self._search and len(self._points) > 1 else None
+
+    def _edges(self, growth: prim.Growth, copies: Copies) -> tuple[Ints, Floats]:
+        if len(self._points) < len(self.X) and np.count_nonzero(growth.keys == 0) > 1:
+            # Unequal rows whose distance underflows to zero compete with true copies for a parent.
+            rows = np.arange(len(self.X))
+            return prim.edges_of_rows(prim.over_all_pairs(self.X, rows), group_copies(rows, len(rows)))
+        return prim.edges_of_rows(growth, copies)
 
     @cached_property
     def tree(self) -> tuple[Ints, Floats]:
         """The (parent, child) edges of Prim's tree in the order of joining, and their lengths."""
-        points, rows = self._search.points, self._first_rows
-        graph = None
-        if self.path != "blocked" and len(points) > 1:
-            graph = candidate_graph(self._search)
-        growth = prim.over_all_pairs(points, rows) if graph is None else prim.over_graph(graph, rows)
-        if len(points) < len(self.X) and np.count_nonzero(growth.keys == 0) > 1:
-            # Unequal rows whose distance underflows to zero compete with true copies for a parent.
-            rows = np.arange(len(self.X))
-            return prim.edges_of_rows(prim.over_all_pairs(self.X, rows), group_copies(rows, len(rows)))
-        return prim.edges_of_rows(growth, self._copies)
+        if self._graph is None:
+            return self._edges(prim.over_all_pairs(self._points, self._first_rows), self._copies)
+        return self._edges(prim.over_graph(self._graph, self._first_rows), self._copies)
+
+    @cached_property
+    def tree_shape(self) -> tuple[Ints, Floats]:
+        """The same tree, with its edges in any order and its vertices numbered anyhow. It takes less time."""
+        if self._graph is None:
+            return self.tree
+        side_by_side = self._copies._replace(rows=np.arange(len(self.X)))
+        return self._edges(prim.in_any_order(self._graph, self._first_rows), side_by_side)
+
+    def all_pairs_work(self, radius: float) -> float:
+        """The cells that `neighbours` will visit if it goes through all pairs, or 0 if it will search."""
+        n_rows, n_features = self.X.shape
+        work = float(len(self._points)) * n_rows * (n_features + PAIR_OVERHEAD)
+        if self._search is None:
+            return work
+        if not self._may_switch:
+            return 0
+        first, second = np.random.RandomState(0).randint(n_rows, size=(2, _SAMPLED_PAIRS))
+        squares = squares_to_own(self.X[first], self.X, second)
+        share = np.mean(squares < _first_square_beyond(radius))
+        return work if share > min((n_features + 1) * _SHARE_PER_FEATURE, _LARGEST_SHARE_SEARCHED) else 0
 
     def neighbours(self, radius: float) -> tuple[Ints, Floats]:
-        """For each row, how many others lie within the radius, and their distances summed in row order."""
-        counts, totals = self._search.neighbours(_first_square_beyond(radius), self._copies)
-        return counts[self._point_of_row], totals[self._point_of_row]
+        """For each point, the other rows within the radius: their count, and distances summed in row order."""
+        if self._search is None or self.all_pairs_work(radius):
+            return neighbours_among_all(self._points, self.X, _first_square_beyond(radius))
+        return self._search.neighbours(_first_square_beyond(radius), self._copies)
 
     @cached_property
     def distance_range(self) -> tuple[float, float]:
         """The smallest and the largest distance between two rows, of which there must be two or more."""
-        points = self._search.points
-        centre = points.mean(axis=0, keepdims=True)
+        points = self._points
+        largest_square = (
+            self._search.largest_square if self._search else partial(largest_square_among_all, points)
+        )
+        centre = points[:: 1 + len(points) // _ROWS_FOR_A_CENTRE].mean(axis=0, keepdims=True)
         radii = np.sqrt(squares_to_own(points, centre, np.zeros(len(points), np.int64)))
-        known = self._search.largest_square(np.array([radii.argmax()]), 0.0)
+        known = largest_square(np.array([radii.argmax()]), 0.0)
         # By the triangle inequality, only points far from the centre can end a longer pair.
         rounding = (2 * points.shape[1] + 16) * EPS  # A few roundings for each feature, and the roots.
         reach = (radii + radii.max()) * (1 + rounding) + _UNDERFLOW
-        largest = self._search.largest_square(np.flatnonzero(reach >= math.sqrt(known)), known)
-        return float(self.tree[1].min()), math.sqrt(largest)
+        largest = largest_square(np.flatnonzero(reach >= math.sqrt(known)), known)
+        return float(self.tree_shape[1].min()), math.sqrt(largest)

@@ -31,6 +31,7 @@ from aimk._kernels.simd import (
     box_nearest,
     lanes_above,
     lanes_below,
+    lanes_other_than,
     lowest_bit,
     panel_squares,
 )
@@ -59,6 +60,7 @@ __all__ = [
     "kernel_by_dtype",
     "lanes_above",
     "lanes_below",
+    "lanes_other_than",
     "lowest_bit",
     "new_scratch",
     "panel_squares",

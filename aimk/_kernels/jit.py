@@ -1,6 +1,7 @@
 """The one way in which this project compiles a function."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from functools import cache, wraps
 from pathlib import Path
@@ -8,6 +9,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,6 +21,24 @@ def _hash_of_code_near(folder: Path) -> str:
     """Of all the files whose helpers a kernel in this folder may call."""
     files = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:_HASH_DIGITS]
+
+
+class _Announcer(event.Listener):
+    """Tells a terminal, once, why the first run on a machine takes longer."""
+
+    has_spoken = False
+
+    def on_start(self, started: Any) -> None:
+        is_ours = (started.data["dispatcher"].py_func.__module__ or "").startswith("aimk.")
+        if is_ours and not self.has_spoken and sys.__stderr__ is not None and sys.__stderr__.isatty():
+            self.has_spoken = True
+            print("aimk is compiling code for this machine. That takes some seconds, once.", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        """There is nothing more to say."""
+
+
+event.register("numba:compile", _Announcer())  # It is not raised for code that comes from the cache.
 
 
 def kernel(function: Function) -> Function:

@@ -5,7 +5,7 @@ differences in feature order with no fused arithmetic, so it holds the very bits
 The operations are written as LLVM vectors, which LLVM lowers to whatever the processor has; numba's
 loop vectoriser would keep the sums in memory instead of registers.
 
-All arrays must be C-contiguous float64. Nothing here checks bounds.
+All arrays must be C-contiguous, and float64 unless stated. Nothing here checks bounds.
 """
 
 from collections.abc import Callable
@@ -138,6 +138,19 @@ def _comparison_intrinsic(operator: str) -> Any:
 # (values, bound): one bit per lane. The bound is a number or one per lane; a NaN lane is never set.
 lanes_below = _comparison_intrinsic("<")
 lanes_above = _comparison_intrinsic(">")
+
+
+@intrinsic
+def lanes_other_than(_: Any, values: Any, first: Any, value: Any) -> Any:
+    """One bit for each of the 32 int32 values from `values[first]` on, set where it is not `value`."""
+
+    def emit(code: Emitter, _values: Any, first: Any, value: Any) -> Any:
+        builder, kind = code.builder, ir.VectorType(cgutils.int32_t, LANES)
+        found = builder.load(builder.bitcast(code.pointer(0, first), kind.as_pointer()), align=4)
+        flags = builder.icmp_signed("!=", found, code.spread(value))
+        return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(values, types.intp, types.int32), generator(emit)
 
 
 @intrinsic

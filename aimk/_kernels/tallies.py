@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from aimk._kernels.jit import allocator, inlined
-from aimk._kernels.simd import lowest_bit
+from aimk._kernels.simd import LANES, bit_count, lanes_below, lowest_bit
 from aimk._types import Floats, Ints
 
 _WORD_BITS = 64
 _WORD_SHIFT = 6  # A row's word of marks is row // 64.
-# Marking must scan one word for every 64 rows. Sorting is quicker for up to 8 neighbours, and one more for
-# every 32 of those words.
-_ALWAYS_SORTED, _WORDS_PER_SORTED = 8, 32
+# Ranking m neighbours takes m² / 32 vector comparisons, and marking them scans one word for every 64 rows.
+# This many words cost as much as one comparison.
+_WORDS_PER_COMPARISON = 10
 
 
 class Copies(NamedTuple):
@@ -25,46 +25,43 @@ class Copies(NamedTuple):
 class Scratch(NamedTuple):
     """Work space of one thread. A search leaves the neighbours that it found in `found` and `squares`.
 
-    Those, `rows` and `distances` have shape (n,). `marks` has one bit for each row.
+    `marks` has one bit for each of the n rows, and the others have room for n + 32 values.
     """
 
     found: Ints
     squares: Floats
-    rows: Ints
+    rows: Floats
+    unordered: Floats
     distances: Floats
     marks: Ints
 
 
 @allocator
 def new_scratch(n_rows: int) -> Scratch:
-    marks = np.zeros(n_rows // _WORD_BITS + 1, np.int64)
+    size, marks = n_rows + LANES, np.zeros(n_rows // _WORD_BITS + 1, np.int64)
     return Scratch(
-        np.empty(n_rows, np.int64), np.empty(n_rows), np.empty(n_rows, np.int64), np.empty(n_rows), marks
+        np.empty(size, np.int64), np.empty(size), np.empty(size), np.empty(size), np.empty(size), marks
     )
 
 
 @inlined
-def _sum_by_sorting(n_found: int, copies: Copies, scratch: Scratch) -> float:
-    rows, distances, count = scratch.rows, scratch.distances, 0
+def _sum_by_ranking(n_found: int, copies: Copies, scratch: Scratch) -> float:
+    """A row's place is the number of lower rows. Unlike a sort, counting them has no branch to mispredict."""
+    rows, count = scratch.rows, 0
     for at in range(n_found):
-        point = scratch.found[at]
+        point, distance = scratch.found[at], np.sqrt(scratch.squares[at])
         for copy in range(copies.starts[point], copies.starts[point + 1]):
-            rows[count], distances[count] = copies.rows[copy], np.sqrt(scratch.squares[at])
+            rows[count], scratch.unordered[count] = copies.rows[copy], distance
             count += 1
-    gap = 1  # Knuth's gaps are 1, 4, 13, 40 and so on.
-    while gap < count // 9:
-        gap = 3 * gap + 1
-    while gap:  # Shell sort: in place, and quick on the short lists that come here.
-        for at in range(gap, count):
-            row, distance, place = rows[at], distances[at], at
-            while place >= gap and rows[place - gap] > row:
-                rows[place], distances[place] = rows[place - gap], distances[place - gap]
-                place -= gap
-            rows[place], distances[place] = row, distance
-        gap //= 3
+    for at in range(count):
+        place = 0
+        for first in range(0, count, LANES):
+            in_use = (1 << min(count - first, LANES)) - 1
+            place += bit_count(lanes_below(rows[first:], rows[at]) & in_use)
+        scratch.distances[place] = scratch.unordered[at]
     total = 0.0
     for at in range(count):
-        total += distances[at]
+        total += scratch.distances[at]
     return total
 
 
@@ -93,8 +90,8 @@ def tally(point: int, n_found: int, copies: Copies, scratch: Scratch) -> tuple[i
     count = 0
     for at in range(n_found):
         count += copies.starts[scratch.found[at] + 1] - copies.starts[scratch.found[at]]
-    if count < _ALWAYS_SORTED + len(scratch.marks) // _WORDS_PER_SORTED:
-        total = _sum_by_sorting(n_found, copies, scratch)
+    if count * (count // LANES) * _WORDS_PER_COMPARISON < len(scratch.marks):
+        total = _sum_by_ranking(n_found, copies, scratch)
     else:
         total = _sum_by_marking(n_found, copies, scratch)
     own_copies = copies.starts[point + 1] - copies.starts[point] - 1

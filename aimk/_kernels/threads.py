@@ -1,6 +1,6 @@
 """Runs a kernel over a range, in short chunks on plain threads.
 
-Numba's own thread pools abort either after a fork or when two callers meet. Threads that live for one call
+Numba's own thread pools abort either after a fork or when two callers meet. Python's threads
 do neither, and Python gets to see Ctrl-C between chunks.
 """
 
@@ -9,13 +9,14 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 
 from aimk._progress import stage
 
 # Shorter chunks spend their time in Python, and longer ones keep Ctrl-C waiting. No result depends on these.
 _SHORT_CHUNK_SECONDS, _LONG_CHUNK_SECONDS = 0.005, 0.2
+_MOST_THREADS = 256
 
 
 @cache
@@ -23,6 +24,16 @@ def _usable_cores() -> int:
     from joblib import cpu_count  # Unlike `os`, it knows a container's quota.
 
     return cpu_count()
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    """Its threads start when first needed, and then stay: a new one can take a millisecond to reach an idle core."""
+    return ThreadPoolExecutor(_MOST_THREADS, "aimk")
+
+
+if hasattr(os, "register_at_fork"):  # A forked child has none of its parent's threads.
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def thread_count() -> int:
@@ -65,8 +76,13 @@ def in_chunks(work: Callable[[int, int], object], total: int, step: int, name: s
             with lock:  # After an error or Ctrl-C, the other threads find nothing left.
                 position = total
 
-    with stage(name, total) as advance, ThreadPoolExecutor(n_threads) as pool:
-        helpers = [pool.submit(drain, advance) for _ in range(n_threads - 1)]
-        drain(advance)
-        for helper in helpers:
+    with stage(name, total) as advance:
+        helpers = [_pool().submit(drain, advance) for _ in range(n_threads - 1)]
+        try:
+            drain(advance)
+        finally:
+            # A helper that has not begun, as when the pool is busy with another caller, is no longer needed.
+            running = [helper for helper in helpers if not helper.cancel()]
+            wait(running)
+        for helper in running:
             helper.result()

@@ -18,7 +18,7 @@ from aimk._seeding.seeds import choose_seeds
 from aimk._seeding.settings import check_lam, check_threshold
 from aimk._seeding.skeleton import degrees_of, skeleton_degree
 from aimk._seeding.starts import Lambda, best_run, candidate_starts, check_settings, space_of, starts_in
-from aimk._seeding.steps import analysis_of
+from aimk._seeding.steps import analysis_of, density_in
 
 __all__ = [
     "Lambda",
@@ -33,6 +33,7 @@ __all__ = [
     "check_threshold",
     "choose_seeds",
     "degrees_of",
+    "density_in",
     "density_of",
     "papers_fit",
     "refined_fit",

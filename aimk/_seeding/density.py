@@ -4,6 +4,7 @@ import numpy as np
 
 from aimk._geometry import Space
 from aimk._kernels import group_extremes
+from aimk._seeding.outliers import warn_of_long_work
 from aimk._types import Floats
 
 # The paper's ε, which keeps the fraction below 1 and its divisor above 0.
@@ -12,8 +13,10 @@ _EPSILON = 1e-10
 
 def density_of(space: Space, threshold: float) -> Floats:
     """The number of neighbours, plus a fraction that puts closer neighbourhoods of equal size first."""
+    warn_of_long_work(space, threshold)
     counts, totals = space.neighbours(threshold)  # Definition 2.4
     means = totals / np.maximum(counts, 1)  # Equation 2
     smallest, largest = group_extremes(counts, means, counts.max() + 1)
     ranges = largest - smallest + _EPSILON
-    return counts + (largest[counts] - means) / ranges[counts]  # Equation 3
+    densities = counts + (largest[counts] - means) / ranges[counts]  # Equation 3
+    return densities[space.point_of_row]

@@ -1,9 +1,11 @@
 """Chooses the starting rows by hybrid distance (Section 2.4, and steps 4 to 8 of Section 2.5)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from aimk._geometry import Space
-from aimk._kernels import LANES, kernel, lanes_above, lowest_bit, panel_squares, to_panels
+from aimk._kernels import LANES, kernel, lanes_above, panel_squares, to_panels
 from aimk._progress import stage
 from aimk._types import Floats, Ints
 
@@ -17,42 +19,60 @@ def _scale(smallest: float, largest: float) -> Scale:
     return float(smallest), float(largest - smallest)
 
 
+class _Candidates(NamedTuple):
+    """The rows in panels.
+
+    A row's smallest H only falls, so a panel need not see a seed until it could win.
+    """
+
+    panels: Floats
+    density: Floats
+    """Of shape (panels, 32), as is `nearest`."""
+    nearest: Floats
+    """Each row's smallest H to the seeds that its panel has seen. It is -inf for a seed or a spare lane."""
+    largest: Floats
+    """The largest of those in each panel, or more."""
+    n_seen: Ints
+
+
 @kernel
 def _next_seed(
-    X: Floats, panels: Floats, density: Floats, seed: int, lam: float, scales: tuple[Scale, Scale],
-    nearest: Floats,
-) -> int:  # fmt: skip
-    """Step 7: lower each row's smallest H by the newest seed, and return the row where it stays largest.
-
-    `X` has shape (n, d), and `panels` holds the same rows. `density` and `nearest` have one value for each
-    lane of the panels. `nearest` is each row's smallest H so far, and -inf for a seed or a spare lane.
-    """
+    X: Floats, candidates: _Candidates, seeds: Ints, lam: float, scales: tuple[Scale, Scale], squares: Floats
+) -> int:
+    """Step 7: the row whose smallest H to the seeds is largest. X has shape (n, d), and `squares` (32,)."""
     (d_min, d_range), (p_min, p_range) = scales
-    squares, seed_density = np.zeros(LANES), density[seed]
-    nearest[seed] = -np.inf
-    winner, largest = 0, -1.0
-    for panel in range(len(nearest) // LANES):
-        if lam:
-            panel_squares(panels, panel, X, seed, squares)
-        densities, smallest = density[panel * LANES :], nearest[panel * LANES :]
+    panels, density, nearest, largest, n_seen = candidates
+    winner, winning = 0, -1.0
+    for panel in range(len(nearest)):
+        if largest[panel] <= winning:
+            continue
+        while n_seen[panel] < len(seeds) and lanes_above(nearest[panel], winning):
+            seed = seeds[n_seen[panel]]
+            n_seen[panel] += 1
+            seed_density = density[seed // LANES, seed % LANES]
+            if lam:
+                panel_squares(panels, panel, X, seed, squares)
+            for lane in range(len(squares)):
+                apart = (np.sqrt(squares[lane]) - d_min) / d_range if lam else 0.0
+                dense = ((density[panel, lane] + seed_density) - p_min) / p_range
+                hybrid = lam * (apart * apart) + (1 - lam) * (dense * dense)  # Equation 4
+                nearest[panel, lane] = hybrid if hybrid < nearest[panel, lane] else nearest[panel, lane]
+        top = -np.inf
         for lane in range(len(squares)):
-            apart = (np.sqrt(squares[lane]) - d_min) / d_range if lam else 0.0
-            dense = ((densities[lane] + seed_density) - p_min) / p_range
-            hybrid = lam * (apart * apart) + (1 - lam) * (dense * dense)  # Equation 4
-            smallest[lane] = hybrid if hybrid < smallest[lane] else smallest[lane]
-        hits = lanes_above(smallest, largest)
-        while hits:
-            winner = panel * LANES + lowest_bit(hits)
-            largest = nearest[winner]
-            hits = lanes_above(smallest, largest)
+            top = nearest[panel, lane] if nearest[panel, lane] > top else top
+        largest[panel] = top
+        if top > winning:
+            winner, winning = panel * LANES, top
+            while nearest[panel, winner % LANES] < top:
+                winner += 1
     return winner
 
 
 def choose_seeds(space: Space, density: Floats, n_clusters: int, lam: float) -> Ints:
     """The densest row, then again and again the row whose smallest H to the chosen ones is largest."""
-    rows = [int(density.argmax())]  # Step 5
+    rows = np.full(n_clusters, density.argmax())  # Step 5
     if n_clusters == 1:
-        return np.array(rows)
+        return rows
     X = space.X
     # The extreme sums of two densities are those of the two smallest and of the two largest.
     ends = np.partition(density, (1, -2))
@@ -64,10 +84,14 @@ def choose_seeds(space: Space, density: Floats, n_clusters: int, lam: float) -> 
         scales = ((0.0, 1.0), density_scale)
         panels = to_panels(X[:1])
     spare_lanes = -len(X) % LANES
-    padded = np.concatenate([density, np.zeros(spare_lanes)])
-    nearest = np.concatenate([np.full(len(X), np.inf), np.full(spare_lanes, -np.inf)])
+    padded = np.concatenate([density, np.zeros(spare_lanes)]).reshape(-1, LANES)
+    nearest = np.concatenate([np.full(len(X), np.inf), np.full(spare_lanes, -np.inf)]).reshape(-1, LANES)
+    candidates = _Candidates(
+        panels, padded, nearest, np.full(len(nearest), np.inf), np.zeros(len(nearest), np.int64)
+    )
     with stage("Seeds", n_clusters - 1) as advance:
-        while len(rows) < n_clusters:
-            rows.append(_next_seed(X, panels, padded, rows[-1], float(lam), scales, nearest))
+        for count in range(1, n_clusters):
+            nearest.flat[rows[count - 1]] = -np.inf
+            rows[count] = _next_seed(X, candidates, rows[:count], float(lam), scales, np.zeros(LANES))
             advance(1)
-    return np.array(rows)
+    return rows

@@ -1,6 +1,6 @@
 """The skeleton points of a minimum spanning tree (Section 2.1).
 
-A tree over n rows is given as `edges` of shape (n - 1, 2): (parent, child) pairs in Prim's order.
+A tree over n rows is given as `edges` of shape (n - 1, 2): (parent, child) pairs in any order.
 """
 
 import numpy as np
@@ -43,11 +43,7 @@ def skeleton_degree(edges: Ints, degrees: Ints) -> int:
     """F of Definition 2.2: the degree i with the largest f_i, the lowest among equals."""
     if not len(edges):
         return 0
-    # When vertices are numbered in the order of joining, the ends of an edge are close in memory.
-    place = np.zeros(len(degrees), np.int64)
-    place[edges[:, 1]] = np.arange(1, len(degrees))
-    renumbered = place[edges]
-    counts = _adjacent_counts(renumbered, degrees_of(renumbered), int(degrees.max()) + 1)
+    counts = _adjacent_counts(edges, degrees, int(degrees.max()) + 1)
     return int(counts[1:].argmax()) + 1  # No vertex has degree 0.
 
 

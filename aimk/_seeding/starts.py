@@ -11,7 +11,7 @@ from aimk._progress import stage
 from aimk._seeding.sampling import SampleSize, Seed, sample_rows
 from aimk._seeding.seeds import choose_seeds
 from aimk._seeding.settings import check_lam, check_n_clusters, check_sample_size, check_threshold
-from aimk._seeding.steps import analysis_of
+from aimk._seeding.steps import density_in
 from aimk._types import Floats, Ints, Matrix
 
 Lambda = float | Literal["auto"]
@@ -48,7 +48,7 @@ def candidate_starts(
     check_settings(X.shape[0], n_clusters, lam, threshold, sample_size)
     sample = sample_rows(X.shape, n_clusters, sample_size, seed)
     space = space_of(X if sample is None else X[sample])
-    density = analysis_of(space, threshold).density
+    density = density_in(space, threshold)
     starts = starts_in(space, density, n_clusters, lam)
     if sample is None:
         return starts

@@ -5,6 +5,7 @@ from aimk._geometry import Space
 from aimk._seeding.density import density_of
 from aimk._seeding.skeleton import skeleton_of
 from aimk._seeding.threshold import threshold_of
+from aimk._types import Floats
 
 
 def analysis_of(space: Space, rule: str = "max") -> Analysis:
@@ -13,3 +14,12 @@ def analysis_of(space: Space, rule: str = "max") -> Analysis:
     threshold = threshold_of(edges, weights, skeleton, rule)  # Equation 1
     density = density_of(space, threshold)  # Equations 2 and 3
     return Analysis(edges, weights, skeleton, threshold, density)
+
+
+def density_in(space: Space, rule: str) -> Floats:
+    """The density of `analysis_of`.
+
+    It is quicker alone, as it does not need the order of the tree's edges.
+    """
+    edges, weights = space.tree_shape
+    return density_of(space, threshold_of(edges, weights, skeleton_of(edges), rule))

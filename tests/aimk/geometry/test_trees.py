@@ -32,7 +32,7 @@ def test_a_large_lattice_does_not_fall_back_on_all_pairs(monkeypatch):
 
 
 def test_each_regime_has_its_path():
-    assert [choose_path(*shape) for shape in [(10**6, 2), (500, 30), (1000, 5000)]] == list(PATHS)
+    assert [choose_path(shape[0], shape) for shape in [(10**6, 2), (500, 30), (1000, 5000)]] == list(PATHS)
 
 
 @given(arrays())

@@ -1,5 +1,6 @@
 """Every path gives the dense definition's result, bit for bit."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy.spatial.distance import pdist
 
-from aimk import aimk_centers, analyze
+from aimk import AIMKMeans, aimk_centers, analyze
 from aimk._geometry import Space
-from aimk._seeding import analysis_of, choose_seeds
+from aimk._seeding import analysis_of, choose_seeds, density_in
 from tests import oracle
 from tests.strategies import KINDS, arrays, make
 from tests.support import read_csv, real_data
@@ -29,6 +30,7 @@ def assert_all_paths_equal_oracle(X, rule, lam):
         found = analysis_of(space, rule)
         for (name, ours), dense in zip(vars(found).items(), expected, strict=True):
             assert_array_equal(ours, dense, f"{name} on the {path} path")
+        assert_array_equal(density_in(space, rule), found.density)
         assert space.distance_range == (pdist(X).min(), pdist(X).max())
         assert choose_seeds(space, found.density, k, lam).tolist() == rows
     assert aimk_centers(X, k, lam, rule)[1].tolist() == rows
@@ -45,6 +47,27 @@ def test_small_arrays(X, rule, lam):
 def test_arrays_that_are_split_among_threads(kind, n_features, threads, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", threads)
     assert_all_paths_equal_oracle(make(kind, 1300, n_features), "max", 0.5)
+
+
+@pytest.mark.parametrize("kind", ["codes", "heavy tails", "copies", "tenths"])
+def test_the_choice_between_a_search_and_all_pairs_changes_no_bit(kind, monkeypatch):
+    monkeypatch.setattr("aimk._geometry.space._BLOCKED_WORK", 0)
+    monkeypatch.setattr("aimk._geometry.kdtree._BRANCH_SIZE", 100)
+    X = make(kind, 1300, 3)
+    expected = oracle.analyze(X)[-1]
+    assert_array_equal(analyze(X).density, expected)
+    assert aimk_centers(X, 40, 0.5)[1].tolist() == oracle.seeds(X, expected, 40, 0.5)
+
+
+def test_long_work_is_announced_with_its_outlying_values():
+    X = make("smooth", 40_000, 2)
+    X[:40, 1], X[40:60, 0] = 999999, -999999
+    # As an error, the warning also shows that it comes before the work.
+    with warnings.catch_warnings(action="error"):
+        AIMKMeans(5).fit(X)
+        aimk_centers(X[60:], 5)
+        with pytest.raises(RuntimeWarning, match=r"all pairs.* 999999 in column 1 \(40 rows\)"):
+            aimk_centers(X, 5)
 
 
 def test_rows_that_are_all_equally_far_apart():
