@@ -55,19 +55,16 @@ def distinct_rows(X: Floats) -> tuple[Ints, Ints]:
 
 
 @kernel
-def _group(point_of_row: Ints, n_points: int) -> tuple[Ints, Ints]:
-    """A counting sort of the n rows by their point. The results have the shapes (n_points + 1,) and (n,)."""
-    starts = np.zeros(n_points + 1, np.int64)
-    for point in point_of_row:
-        starts[point] += 1
-    for point in range(n_points):
-        starts[point + 1] += starts[point]
-    rows = np.empty(len(point_of_row), np.int64)
+def _place_rows(point_of_row: Ints, starts: Ints, rows: Ints) -> None:
+    """A counting sort of the n rows by their point. `starts` comes in holding where each point's rows end."""
     for row in range(len(point_of_row) - 1, -1, -1):
         starts[point_of_row[row]] -= 1
         rows[starts[point_of_row[row]]] = row
-    return starts, rows
 
 
 def group_copies(point_of_row: Ints, n_points: int) -> Copies:
-    return Copies(*_group(point_of_row, n_points))
+    copies = Copies(
+        np.bincount(point_of_row, minlength=n_points + 1).cumsum(), np.empty(len(point_of_row), np.int64)
+    )
+    _place_rows(point_of_row, *copies)
+    return copies

@@ -2,7 +2,16 @@
 
 import numpy as np
 
-from aimk._kernels import LANES, in_chunks, kernel, lanes_below, panel_squares, squares_to_panels, to_panels
+from aimk._kernels import (
+    LANES,
+    add_distances_below,
+    in_chunks,
+    kernel,
+    lanes_below,
+    panel_squares,
+    squares_to_panels,
+    to_panels,
+)
 from aimk._types import Floats, Ints
 
 # About a millisecond of work. A pair costs its features and 8 more.
@@ -19,10 +28,7 @@ def _add_neighbours(
         for row in range(len(X)):
             panel_squares(panels, panel, X, row, squares)
             if lanes_below(squares, limit):
-                for lane in range(len(squares)):
-                    is_near, distance = squares[lane] < limit, np.sqrt(squares[lane])
-                    counts[panel, lane] += 1.0 if is_near else 0.0
-                    totals[panel, lane] += distance if is_near else 0.0
+                add_distances_below(squares, limit, counts[panel], totals[panel])
 
 
 def neighbours_among_all(points: Floats, X: Floats, limit: float) -> tuple[Ints, Floats]:

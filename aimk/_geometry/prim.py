@@ -62,16 +62,18 @@ def _remove(outside: _Outside, place: int, last: int, keys: Floats, rows: Ints) 
     outside.squares[last] = np.nan
     for panel in (place // LANES, last // LANES):
         best = panel * LANES
-        for other in range(best + 1, min(best + LANES, last)):
+        for other in range(best + 1, best + LANES if best + LANES < last else last):
             if _precedes(outside.points[other], outside.points[best], keys, rows):
                 best = other
         outside.best[panel] = best
 
 
 @kernel
-def _grow(points: Floats, rows: Ints, outside: _Outside, growth: Growth, start: int, stop: int) -> None:
+def _grow(
+    points: Floats, rows: Ints, outside: _Outside, growth: Growth, start: int, stop: int, squares: Floats
+) -> None:
     """Steps `start` to `stop` of Prim's algorithm over all pairs of `points` (n, d)."""
-    squares, keys = np.empty(LANES), growth.keys
+    keys = growth.keys
     for step in range(start, stop):
         newest, n_outside = growth.sequence[step - 1], len(points) - step
         winner = outside.best[0]
@@ -105,7 +107,7 @@ def over_all_pairs(points: Floats, rows: Ints) -> Growth:
     steps = max(1, _CELLS_PER_CALL // points.size)
     with stage("Tree", len(others)) as advance:
         for start in range(1, len(points), steps):
-            _grow(points, rows, outside, growth, start, min(start + steps, len(points)))
+            _grow(points, rows, outside, growth, start, min(start + steps, len(points)), np.empty(LANES))
             advance(steps)
     return growth
 
@@ -196,19 +198,19 @@ def in_any_order(graph: Graph, rows: Ints) -> Growth:
     return growth._replace(sequence=sequence)
 
 
-@kernel
 def edges_of_rows(growth: Growth, copies: Copies) -> tuple[Ints, Floats]:
     """(parent, child) edges in Prim's order. A point's copies hang on its first row, and follow it.
 
     For n rows, the edges have shape (n - 1, 2) and their lengths (n - 1,).
     """
-    edges, weights = np.empty((len(copies.rows), 2), np.int64), np.zeros(len(copies.rows))
-    count = 0
-    for point in growth.sequence:
-        parent = copies.rows[copies.starts[growth.parents[point]]]
-        weights[count] = growth.keys[point]
-        for copy in range(copies.starts[point], copies.starts[point + 1]):
-            edges[count, 0], edges[count, 1] = parent, copies.rows[copy]
-            parent = copies.rows[copies.starts[point]]
-            count += 1
-    return edges[1:], weights[1:]
+    sequence, first_rows = growth.sequence, copies.rows[copies.starts[:-1]]
+    parents, weights = first_rows[growth.parents[sequence]], growth.keys[sequence]
+    children = first_rows[sequence]
+    if len(sequence) < len(copies.rows):
+        sizes = np.diff(copies.starts)[sequence]
+        firsts = np.cumsum(sizes) - sizes  # Where each point's own edge stands.
+        to_points, lengths = parents, weights
+        parents, weights = np.repeat(children, sizes), np.zeros(len(copies.rows))
+        parents[firsts], weights[firsts] = to_points, lengths
+        children = copies.rows[np.repeat(copies.starts[sequence] - firsts, sizes) + np.arange(len(weights))]
+    return np.column_stack([parents[1:], children[1:]]), weights[1:]

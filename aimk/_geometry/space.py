@@ -126,7 +126,7 @@ class Space:
         return work if share > min((n_features + 1) * _SHARE_PER_FEATURE, _LARGEST_SHARE_SEARCHED) else 0
 
     def neighbours(self, radius: float) -> tuple[Ints, Floats]:
-        """For each point, the other rows within the radius: their count, and distances summed in row order."""
+        """For each point, the other rows within the radius: their count, and distances added in row order."""
         if self._search is None or self.all_pairs_work(radius):
             return neighbours_among_all(self._points, self.X, _first_square_beyond(radius))
         return self._search.neighbours(_first_square_beyond(radius), self._copies)

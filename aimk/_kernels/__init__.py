@@ -6,13 +6,13 @@ that docstrings give, n counts rows, d features and k clusters. `simd` explains 
 
 from aimk._kernels.distance import (
     fill_panel,
+    fill_squares_to_own,
     square,
     squares_from,
     squares_to_own,
     squares_to_panels,
     to_panels,
 )
-from aimk._kernels.extremes import group_extremes
 from aimk._kernels.jit import allocator, inlined, kernel, kernel_by_dtype
 from aimk._kernels.screening import (
     BATCH,
@@ -26,6 +26,7 @@ from aimk._kernels.shortlist import Shortlists, empty_shortlists, insert, tie_li
 from aimk._kernels.simd import (
     LANES,
     SHORT,
+    add_distances_below,
     bit_count,
     box_farthest,
     box_nearest,
@@ -46,13 +47,14 @@ __all__ = [
     "Copies",
     "Scratch",
     "Shortlists",
+    "add_distances_below",
     "allocator",
     "bit_count",
     "box_farthest",
     "box_nearest",
     "empty_shortlists",
     "fill_panel",
-    "group_extremes",
+    "fill_squares_to_own",
     "in_chunks",
     "inlined",
     "insert",

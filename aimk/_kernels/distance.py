@@ -3,11 +3,13 @@
 import numpy as np
 
 from aimk._kernels.jit import inlined, kernel, kernel_by_dtype
+from aimk._kernels.screening import prefetch
 from aimk._kernels.simd import LANES, panel_squares
 from aimk._types import Floats, Ints, Matrix
 
 # Panels start on a cache line, or every vector load would touch two.
 _CACHE_LINE_BYTES = 64
+_PREFETCHED_AHEAD = 8
 
 
 @inlined
@@ -53,9 +55,11 @@ def fill_panel(panels: Floats, panel: int, points: Floats, rows: Ints) -> None:
 @kernel
 def _fill_panels(panels: Floats, points: Floats, starts: Ints) -> None:
     """Copy `points` (n, d) into `panels` (p, d, 32). Panel i begins at row `starts[i]`."""
-    rows = np.arange(len(points))
     for panel in range(len(panels)):
-        fill_panel(panels, panel, points, rows[starts[panel] : starts[panel + 1]])
+        for feature in range(points.shape[1]):
+            for lane in range(LANES):
+                row = starts[panel] + lane
+                panels[panel, feature, lane] = points[row, feature] if row < starts[panel + 1] else np.nan
 
 
 def to_panels(points: Floats, starts: Ints | None = None) -> Floats:
@@ -87,9 +91,16 @@ def squares_to_panels(points: Floats, panels: Floats, n_rows: int) -> Floats:
 
 
 @kernel_by_dtype
+def fill_squares_to_own(X: Matrix, rows: Ints, centers: Floats, labels: Ints, out: Floats) -> None:
+    """From these rows of X (n, d) to the `centers` (k, d) that their labels name. Both lists are int32."""
+    for at in range(len(rows)):
+        if at + _PREFETCHED_AHEAD < len(rows):
+            prefetch(X, rows[at + _PREFETCHED_AHEAD])
+        out[at] = square(X, rows[at], centers, labels[at])
+
+
 def squares_to_own(X: Matrix, centers: Floats, labels: Ints) -> Floats:
-    """The squared distance from each row of X (n, d) to the one of `centers` (k, d) that its label names."""
+    """The squared distance from each row of X to the centre that its label names."""
     out = np.empty(len(X))
-    for row in range(len(X)):
-        out[row] = square(X, row, centers, labels[row])
+    fill_squares_to_own(X, np.arange(len(X), dtype=np.int32), centers, labels.astype(np.int32), out)
     return out

@@ -14,6 +14,10 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HASH_DIGITS = 8
+# Division by zero gives infinity, as in NumPy. Wrappers for callers that do not exist would only slow
+# compilation.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 @cache
@@ -51,9 +55,9 @@ def kernel(function: Function) -> Function:
     # so this suffix retires them when a helper in another file changes.
     function.__qualname__ += f"_{_hash_of_code_near(Path(function.__code__.co_filename).parent)}"
     try:
-        compiled = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+        compiled = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
     except RuntimeError:
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
@@ -90,10 +94,10 @@ def kernel_by_dtype(function: Function) -> Function:
 
 def allocator(function: Function) -> Function:
     """Compile a helper that makes work space for kernels."""
-    return cast(Function, numba.njit(function))
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small, allocation-free helper of kernels into each of its callers."""
     # Without reference counting: threads would fight over the counters of the arrays that they share.
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_HELPER_OPTIONS)(function))

@@ -100,6 +100,22 @@ def panel_squares(_: Any, panels: Any, panel: Any, points: Any, row: Any, out: A
     return types.void(panels, types.intp, points, types.intp, out), generator(emit)
 
 
+@intrinsic
+def add_distances_below(_: Any, squares: Any, limit: Any, counts: Any, totals: Any) -> Any:
+    """In each lane whose square is below the limit, add 1 to the count and the square's root to the total."""
+
+    def emit(code: Emitter, _squares: Any, limit: Any, _counts: Any, _totals: Any) -> None:
+        builder, squares = code.builder, code.load(0)
+        root = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{LANES}f64"
+        )
+        is_near = builder.fcmp_ordered("<", squares, code.spread(limit))
+        for position, term in ((2, ir.Constant(_VECTOR, [1.0] * LANES)), (3, builder.call(root, [squares]))):
+            code.store(builder.fadd(code.load(position), builder.select(is_near, term, _ZERO)), position)
+
+    return types.void(squares, types.float64, counts, totals), generator(emit)
+
+
 def _box_intrinsic(farthest: bool) -> Any:
     # Rounding is monotone, so these bound the computed distances themselves and need no margin.
     def define(_: Any, panels: Any, lows: Any, highs: Any, box: Any, out: Any) -> Any:

@@ -28,7 +28,7 @@ def _usable_cores() -> int:
 
 @cache
 def _pool() -> ThreadPoolExecutor:
-    """Its threads start when first needed, and then stay: a new one can take a millisecond to reach an idle core."""
+    """Its threads stay once started, as a new one can take a millisecond to reach an idle core."""
     return ThreadPoolExecutor(_MOST_THREADS, "aimk")
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from aimk._kernels import BATCH, in_chunks, kernel_by_dtype, prefetch, square
+from aimk._kernels import BATCH, fill_squares_to_own, in_chunks
 from aimk._kmeans.dense_descent import THREADED_WORK, advance
 from aimk._kmeans.dense_scan import (
     FRAME_ROWS,
@@ -23,16 +23,6 @@ from aimk._types import Floats, Ints, Matrix
 _MOST_CELLS_COPIED = 1 << 19
 # The rows that are labelled at a time, so that their work space stays small.
 _MOST_ROWS_AT_A_TIME = 1 << 16
-_PREFETCHED_AHEAD = 8
-
-
-@kernel_by_dtype
-def _fill_squares(X: Matrix, rows: Ints, centers: Floats, labels: Ints, out: Floats) -> None:
-    """`rows`, `labels` and `out` have shape (m,)."""
-    for point in range(len(rows)):
-        if point + _PREFETCHED_AHEAD < len(rows):
-            prefetch(X, rows[point + _PREFETCHED_AHEAD])
-        out[point] = square(X, rows[point], centers, labels[point])
 
 
 class DensePoints:
@@ -89,7 +79,7 @@ class DensePoints:
         out = np.empty(len(labels))
 
         def work(start: int, stop: int) -> None:
-            _fill_squares(self._X, self._rows[start:stop], centers, labels[start:stop], out[start:stop])
+            fill_squares_to_own(self._X, self._rows[start:stop], centers, labels[start:stop], out[start:stop])
 
         in_chunks(work, len(out), self._step(self.n_features + 5))
         return out

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aimk._geometry import Space
-from aimk._kernels import group_extremes
+from aimk._seeding.extremes import largest_of_each, smallest_of_each
 from aimk._seeding.outliers import warn_of_long_work
 from aimk._types import Floats
 
@@ -16,7 +16,8 @@ def density_of(space: Space, threshold: float) -> Floats:
     warn_of_long_work(space, threshold)
     counts, totals = space.neighbours(threshold)  # Definition 2.4
     means = totals / np.maximum(counts, 1)  # Equation 2
-    smallest, largest = group_extremes(counts, means, counts.max() + 1)
-    ranges = largest - smallest + _EPSILON
+    n_groups = counts.max() + 1
+    largest = largest_of_each(counts, means, n_groups)
+    ranges = largest - smallest_of_each(counts, means, n_groups) + _EPSILON
     densities = counts + (largest[counts] - means) / ranges[counts]  # Equation 3
     return densities[space.point_of_row]

@@ -14,21 +14,21 @@ def degrees_of(edges: Ints) -> Ints:
 
 
 @kernel
-def _adjacent_counts(edges: Ints, degrees: Ints, n_degrees: int) -> Ints:
+def _count_adjacent(
+    edges: Ints, degrees: Ints, counts: Ints, heads: Ints, links: Ints, last_counted: Ints
+) -> None:
     """Definition 2.1: f_i counts the distinct vertices of another degree that touch a vertex of degree i.
 
-    `degrees` has shape (n,). The result has shape (n_degrees,), and holds f_i at place i.
+    f_i is added to `counts[i]`. `heads` (n,), `links` (2n - 2,) and `last_counted` are work space, full of
+    -1.
     """
     # Each vertex's neighbours form a linked list of edge ends. Edge e has the ends 2e and 2e + 1.
-    heads = np.full(len(degrees), -1)
-    links = np.empty(2 * len(edges), np.int64)
     for end in range(len(links)):
         vertex = edges[end // 2, end % 2]
         links[end] = heads[vertex]
         heads[vertex] = end
-    counts = np.zeros(n_degrees, np.int64)
-    last_counted = np.full(n_degrees, -1)
-    for vertex, end in enumerate(heads):
+    for vertex in range(len(heads)):
+        end = heads[vertex]
         while end >= 0:
             neighbour = edges[end // 2, 1 - end % 2]
             degree = degrees[neighbour]
@@ -36,14 +36,15 @@ def _adjacent_counts(edges: Ints, degrees: Ints, n_degrees: int) -> Ints:
                 counts[degree] += 1
                 last_counted[degree] = vertex
             end = links[end]
-    return counts
 
 
 def skeleton_degree(edges: Ints, degrees: Ints) -> int:
     """F of Definition 2.2: the degree i with the largest f_i, the lowest among equals."""
     if not len(edges):
         return 0
-    counts = _adjacent_counts(edges, degrees, int(degrees.max()) + 1)
+    counts = np.zeros(degrees.max() + 1, np.int64)
+    space = (np.full(size, -1, np.int64) for size in (len(degrees), edges.size, len(counts)))
+    _count_adjacent(edges, degrees, counts, *space)
     return int(counts[1:].argmax()) + 1  # No vertex has degree 0.
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from aimk._kernels import group_extremes
+from aimk._seeding.extremes import largest_of_each, smallest_of_each
 from aimk._seeding.skeleton import degrees_of
 from aimk._types import Floats, Ints
 
@@ -27,5 +27,5 @@ def threshold_of(edges: Ints, weights: Floats, skeleton: Ints, rule: str) -> flo
     if rule == "mean":
         lengths_at_vertex = np.split(lengths[np.argsort(ends)], np.cumsum(degrees_of(edges)))
         return _mean(np.array([_mean(lengths_at_vertex[point]) for point in skeleton]))
-    smallest, largest = group_extremes(ends, lengths, len(edges) + 1)
-    return _mean(largest[skeleton] if rule == "max" else smallest[skeleton])
+    extreme_of_each = largest_of_each if rule == "max" else smallest_of_each
+    return _mean(extreme_of_each(ends, lengths, len(edges) + 1)[skeleton])
