@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aimk._kernels import squares_to_panels, to_panels
+from aimk._kernels import LANES, squares_to_panels, to_panels
 from aimk._types import Floats
 
 # A block of 8 MB stays in the processor's cache. Fewer rows than this would waste each load of a panel.
 _BLOCK_CELLS, _FEWEST_BLOCK_ROWS = 1 << 20, 16
+# With fewer blocks, little of the other half of the matrix would be saved.
+_FEWEST_HALF_BLOCKS = 16
 
 
 def square_blocks(X: Floats) -> Iterator[tuple[slice, Floats]]:
@@ -19,6 +21,16 @@ def square_blocks(X: Floats) -> Iterator[tuple[slice, Floats]]:
     for first in range(0, len(X), height):
         rows = slice(first, min(first + height, len(X)))
         yield rows, squares_to_panels(X[rows], panels, len(X))
+
+
+def half_blocks(X: Floats, later: bool) -> Iterator[tuple[slice, Floats]]:
+    """The same, with only the columns from each block's first row on, or else those up to its last row."""
+    panels = to_panels(X)
+    height = LANES * max(1, min(_BLOCK_CELLS // len(X), len(X) // _FEWEST_HALF_BLOCKS) // LANES)
+    for first in range(0, len(X), height):
+        rows = slice(first, min(first + height, len(X)))
+        start, stop = (first, len(X)) if later else (0, rows.stop)
+        yield rows, squares_to_panels(X[rows], panels[start // LANES : math.ceil(stop / LANES)], stop - start)
 
 
 def square_matrix(X: Floats) -> Floats:
@@ -40,8 +52,7 @@ def pair_position(X: Floats, share: float, out_of: int = 1) -> int:
 def smallest_distances(X: Floats, count: int) -> Floats:
     """The `count` smallest distances between two rows, ascending."""
     pieces, cutoff = [np.empty(0)], np.inf
-    for rows, block in square_blocks(X):
-        later = block[:, rows.start :]
+    for _, later in half_blocks(X, later=True):
         pieces.append(later[np.triu(later < cutoff, 1)])
         # Once twice the wanted number is at hand, the larger half can go.
         if sum(map(len, pieces)) > 2 * count:

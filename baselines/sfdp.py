@@ -7,7 +7,7 @@ import numpy as np
 from aimk import analyze
 from aimk._kernels import kernel
 from aimk._types import Floats, Ints
-from baselines._pairs import pair_position, smallest_distances, square_blocks
+from baselines._pairs import half_blocks, pair_position, smallest_distances
 from baselines.sharing import shared
 
 # The source advises cutoffs of 1% to 2%, so one list of the smallest 2% of distances serves them all.
@@ -28,21 +28,21 @@ def cutoff_distance(X: Floats, percent: float) -> float:
 
 @kernel
 def _add_densities(squares: Floats, first: int, cutoff: float, densities: Floats) -> None:
-    """`squares` (m, n) holds the rows from `first` on. Each pair adds to both of its `densities` (n,)."""
+    """`squares` has the rows and columns from `first` on. Each pair adds to both of its `densities` (n,)."""
     for at in range(len(squares)):
-        for other in range(first + at + 1, squares.shape[1]):
+        for other in range(at + 1, squares.shape[1]):
             ratio = math.sqrt(squares[at, other]) / cutoff
             if ratio * ratio < _EXP_IS_ZERO_BEYOND:
                 weight = math.exp(-ratio * ratio)
                 densities[first + at] += weight
-                densities[other] += weight
+                densities[first + other] += weight
 
 
 def nearest_denser(X: Floats, order: Ints) -> tuple[Floats, Ints]:
     """Each row's distance to the nearest denser row, and that row: of equals the densest."""
     gaps, leaders, places = np.empty(len(X)), np.empty(len(X), np.int64), np.arange(len(X))
-    for rows, block in square_blocks(X[order]):
-        distances = np.sqrt(block[:, : rows.stop])
+    for rows, block in half_blocks(X[order], later=False):
+        distances = np.sqrt(block)
         distances[:, rows][places[rows] >= places[rows, None]] = np.inf
         gaps[order[rows]] = distances.min(axis=1)
         leaders[order[rows]] = order[distances.argmin(axis=1)]
@@ -65,7 +65,7 @@ def cluster(X: Floats, k: int, random_state: int, percent: float | str = 2.0) ->
     if cutoff == 0:
         cutoff = _smallest_positive_distance(X)
     densities = np.zeros(len(X))
-    for rows, block in square_blocks(X):
+    for rows, block in half_blocks(X, later=True):
         _add_densities(np.ascontiguousarray(block), rows.start, cutoff, densities)
     order = np.argsort(-densities, kind="stable")
     gaps, leaders = nearest_denser(X, order)
