@@ -14,7 +14,7 @@ from aimk._geometry.boruvka import Graph
 from aimk._geometry.distinct import group_copies
 from aimk._kernels import LANES, Copies, inlined, kernel, lanes_below, lowest_bit, panel_squares, to_panels
 from aimk._progress import stage
-from aimk._types import Floats, Ints
+from aimk._types import Floats, Ints, Mask
 
 # The work between two returns to Python, which must come often enough for Ctrl-C and the progress bar.
 _CELLS_PER_CALL = 1 << 28
@@ -62,16 +62,18 @@ def _remove(outside: _Outside, place: int, last: int, keys: Floats, rows: Ints) 
     outside.squares[last] = np.nan
     for panel in (place // LANES, last // LANES):
         best = panel * LANES
-        for other in range(best + 1, min(best + LANES, last)):
+        for other in range(best + 1, best + LANES if best + LANES < last else last):
             if _precedes(outside.points[other], outside.points[best], keys, rows):
                 best = other
         outside.best[panel] = best
 
 
 @kernel
-def _grow(points: Floats, rows: Ints, outside: _Outside, growth: Growth, start: int, stop: int) -> None:
+def _grow(
+    points: Floats, rows: Ints, outside: _Outside, growth: Growth, start: int, stop: int, squares: Floats
+) -> None:
     """Steps `start` to `stop` of Prim's algorithm over all pairs of `points` (n, d)."""
-    squares, keys = np.empty(LANES), growth.keys
+    keys = growth.keys
     for step in range(start, stop):
         newest, n_outside = growth.sequence[step - 1], len(points) - step
         winner = outside.best[0]
@@ -105,7 +107,7 @@ def over_all_pairs(points: Floats, rows: Ints) -> Growth:
     steps = max(1, _CELLS_PER_CALL // points.size)
     with stage("Tree", len(others)) as advance:
         for start in range(1, len(points), steps):
-            _grow(points, rows, outside, growth, start, min(start + steps, len(points)))
+            _grow(points, rows, outside, growth, start, min(start + steps, len(points)), np.empty(LANES))
             advance(steps)
     return growth
 
@@ -151,18 +153,64 @@ def over_graph(graph: Graph, rows: Ints) -> Growth:
 
 
 @kernel
+def _pluck_leaves(graph: Graph, root: int, growth: Growth, is_plucked: Mask) -> Ints:
+    """Again and again, hang a point that has one edge left on that edge.
+
+    Returns how many each point has left.
+    """
+    sources, targets, squares = graph
+    # The exclusive or of the numbers of a point's edges is the last one's, once the others are gone.
+    degrees, last_edges = np.zeros(len(growth.keys), np.int32), np.zeros(len(growth.keys), np.int32)
+    for edge in range(len(sources)):
+        for point in (sources[edge], targets[edge]):
+            degrees[point] += 1
+            last_edges[point] ^= edge
+    for first in range(len(degrees)):
+        point = first
+        while degrees[point] == 1 and point != root:
+            edge = last_edges[point]
+            parent = sources[edge] + targets[edge] - point
+            growth.parents[point], growth.keys[point], is_plucked[edge] = parent, np.sqrt(squares[edge]), True
+            degrees[point] = 0
+            degrees[parent] -= 1
+            last_edges[parent] ^= edge
+            point = parent
+    return degrees
+
+
+def in_any_order(graph: Graph, rows: Ints) -> Growth:
+    """The parents and keys of `over_graph`, with a sequence that only has the root first.
+
+    An edge that lies on no cycle is in every spanning tree, and what hangs on it cannot change Prim's choices
+    elsewhere. So Prim runs only on what is left without the leaves. Without ties, that is nothing.
+    """
+    growth, is_plucked = _seedling(rows), np.zeros(len(graph.sources), bool)
+    root = int(growth.sequence[0])
+    core = np.flatnonzero(_pluck_leaves(graph, root, growth, is_plucked))
+    if len(core):
+        numbers, left = np.empty(len(rows), np.int32), np.flatnonzero(~is_plucked)
+        numbers[core] = np.arange(len(core))
+        edges = Graph(numbers[graph.sources[left]], numbers[graph.targets[left]], graph.squares[left])
+        of_core = over_graph(edges, rows[core])
+        growth.parents[core], growth.keys[core] = core[of_core.parents], of_core.keys
+    sequence = np.arange(len(rows))
+    sequence[[0, root]] = root, 0
+    return growth._replace(sequence=sequence)
+
+
 def edges_of_rows(growth: Growth, copies: Copies) -> tuple[Ints, Floats]:
     """(parent, child) edges in Prim's order. A point's copies hang on its first row, and follow it.
 
     For n rows, the edges have shape (n - 1, 2) and their lengths (n - 1,).
     """
-    edges, weights = np.empty((len(copies.rows), 2), np.int64), np.zeros(len(copies.rows))
-    count = 0
-    for point in growth.sequence:
-        parent = copies.rows[copies.starts[growth.parents[point]]]
-        weights[count] = growth.keys[point]
-        for copy in range(copies.starts[point], copies.starts[point + 1]):
-            edges[count, 0], edges[count, 1] = parent, copies.rows[copy]
-            parent = copies.rows[copies.starts[point]]
-            count += 1
-    return edges[1:], weights[1:]
+    sequence, first_rows = growth.sequence, copies.rows[copies.starts[:-1]]
+    parents, weights = first_rows[growth.parents[sequence]], growth.keys[sequence]
+    children = first_rows[sequence]
+    if len(sequence) < len(copies.rows):
+        sizes = np.diff(copies.starts)[sequence]
+        firsts = np.cumsum(sizes) - sizes  # Where each point's own edge stands.
+        to_points, lengths = parents, weights
+        parents, weights = np.repeat(children, sizes), np.zeros(len(copies.rows))
+        parents[firsts], weights[firsts] = to_points, lengths
+        children = copies.rows[np.repeat(copies.starts[sequence] - firsts, sizes) + np.arange(len(weights))]
+    return np.column_stack([parents[1:], children[1:]]), weights[1:]

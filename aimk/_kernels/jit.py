@@ -1,6 +1,7 @@
 """The one way in which this project compiles a function."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from functools import cache, wraps
 from pathlib import Path
@@ -8,10 +9,15 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HASH_DIGITS = 8
+# Division by zero gives infinity, as in NumPy. Wrappers for callers that do not exist would only slow
+# compilation.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 @cache
@@ -19,6 +25,24 @@ def _hash_of_code_near(folder: Path) -> str:
     """Of all the files whose helpers a kernel in this folder may call."""
     files = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:_HASH_DIGITS]
+
+
+class _Announcer(event.Listener):
+    """Tells a terminal, once, why the first run on a machine takes longer."""
+
+    has_spoken = False
+
+    def on_start(self, started: Any) -> None:
+        is_ours = (started.data["dispatcher"].py_func.__module__ or "").startswith("aimk.")
+        if is_ours and not self.has_spoken and sys.__stderr__ is not None and sys.__stderr__.isatty():
+            self.has_spoken = True
+            print("aimk is compiling code for this machine. That takes some seconds, once.", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        """There is nothing more to say."""
+
+
+event.register("numba:compile", _Announcer())  # It is not raised for code that comes from the cache.
 
 
 def kernel(function: Function) -> Function:
@@ -31,9 +55,9 @@ def kernel(function: Function) -> Function:
     # so this suffix retires them when a helper in another file changes.
     function.__qualname__ += f"_{_hash_of_code_near(Path(function.__code__.co_filename).parent)}"
     try:
-        compiled = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+        compiled = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
     except RuntimeError:
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
@@ -70,10 +94,10 @@ def kernel_by_dtype(function: Function) -> Function:
 
 def allocator(function: Function) -> Function:
     """Compile a helper that makes work space for kernels."""
-    return cast(Function, numba.njit(function))
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small, allocation-free helper of kernels into each of its callers."""
     # Without reference counting: threads would fight over the counters of the arrays that they share.
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_HELPER_OPTIONS)(function))

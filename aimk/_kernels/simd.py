@@ -5,7 +5,7 @@ differences in feature order with no fused arithmetic, so it holds the very bits
 The operations are written as LLVM vectors, which LLVM lowers to whatever the processor has; numba's
 loop vectoriser would keep the sums in memory instead of registers.
 
-All arrays must be C-contiguous float64. Nothing here checks bounds.
+All arrays must be C-contiguous, and float64 unless stated. Nothing here checks bounds.
 """
 
 from collections.abc import Callable
@@ -100,6 +100,22 @@ def panel_squares(_: Any, panels: Any, panel: Any, points: Any, row: Any, out: A
     return types.void(panels, types.intp, points, types.intp, out), generator(emit)
 
 
+@intrinsic
+def add_distances_below(_: Any, squares: Any, limit: Any, counts: Any, totals: Any) -> Any:
+    """In each lane whose square is below the limit, add 1 to the count and the square's root to the total."""
+
+    def emit(code: Emitter, _squares: Any, limit: Any, _counts: Any, _totals: Any) -> None:
+        builder, squares = code.builder, code.load(0)
+        root = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{LANES}f64"
+        )
+        is_near = builder.fcmp_ordered("<", squares, code.spread(limit))
+        for position, term in ((2, ir.Constant(_VECTOR, [1.0] * LANES)), (3, builder.call(root, [squares]))):
+            code.store(builder.fadd(code.load(position), builder.select(is_near, term, _ZERO)), position)
+
+    return types.void(squares, types.float64, counts, totals), generator(emit)
+
+
 def _box_intrinsic(farthest: bool) -> Any:
     # Rounding is monotone, so these bound the computed distances themselves and need no margin.
     def define(_: Any, panels: Any, lows: Any, highs: Any, box: Any, out: Any) -> Any:
@@ -138,6 +154,19 @@ def _comparison_intrinsic(operator: str) -> Any:
 # (values, bound): one bit per lane. The bound is a number or one per lane; a NaN lane is never set.
 lanes_below = _comparison_intrinsic("<")
 lanes_above = _comparison_intrinsic(">")
+
+
+@intrinsic
+def lanes_other_than(_: Any, values: Any, first: Any, value: Any) -> Any:
+    """One bit for each of the 32 int32 values from `values[first]` on, set where it is not `value`."""
+
+    def emit(code: Emitter, _values: Any, first: Any, value: Any) -> Any:
+        builder, kind = code.builder, ir.VectorType(cgutils.int32_t, LANES)
+        found = builder.load(builder.bitcast(code.pointer(0, first), kind.as_pointer()), align=4)
+        flags = builder.icmp_signed("!=", found, code.spread(value))
+        return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(values, types.intp, types.int32), generator(emit)
 
 
 @intrinsic
