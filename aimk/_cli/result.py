@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from aimk._cli.analysis.choice import Choice
 from aimk._cli.analysis.distances import distances_to_own
 from aimk._cli.analysis.fitting import Fitted
@@ -39,3 +41,18 @@ class Result:
     @cached_property
     def profiles(self) -> Profiles:
         return Profiles.of(self.data, self.labels, self.scaling.undo(self.centers), self.variances)
+
+    def typical_rows(self, label: int, columns: list[int], most: int) -> list[tuple[int, list[str]]]:
+        """The line and these cells of the rows nearest to a centre, the nearest first."""
+        sheet, is_member = self.data.sheet, self.labels == label
+        if self.data.weights is not None:
+            is_member &= self.data.weights > 0
+        members = np.flatnonzero(is_member)
+        nearest = members[np.argsort(self.distances[members], kind="stable")[:most]]
+        typical = []
+        for row in sheet.rows[self.data.used][nearest]:
+            texts = sheet.grid.source.text(columns, np.array([row]))
+            typical.append(
+                (int(sheet.grid.lines[row]), [" ".join(cells[0].as_py().split()) for cells in texts])
+            )
+        return typical

@@ -18,7 +18,8 @@ from aimk._types import Floats, Ints, Matrix
 
 SAMPLE_ROWS = 3000  # The silhouette needs all pairs of rows.
 _REFERENCE_ROWS, _REFERENCES = 1000, 3
-_LEAST_GAIN = 0.03  # Evenly spread rows vary by about this much in their silhouette.
+# Evenly spread rows vary by about this much in their silhouette, or by less if it is small.
+_LEAST_GAIN = 0.03
 _LEAST_LEAD = 0.05  # A k whose silhouette is within this of the best does about as well.
 _OUTLYING_SHARE = 0.02
 _STRONG, _WEAK = 0.5, 0.25  # Kaufman and Rousseeuw's rules of thumb.
@@ -109,7 +110,7 @@ def _share_with_valleys(X: Matrix, counts: Floats, labels: Ints, centers: Floats
 
 def _verdict(trials: list[Trial], best: Trial, reference: float, valleys: float, smallest: float) -> str:
     scores = f"its silhouette is {best.silhouette:.2f}, against {reference:.2f} for evenly spread rows"
-    if best.silhouette < reference + _LEAST_GAIN:
+    if best.silhouette < reference + min(_LEAST_GAIN, abs(reference) / 2):
         return f"The data shows no clusters to speak of: {scores}. Any k only cuts one cloud into pieces."
     if not valleys:
         return (

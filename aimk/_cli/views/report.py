@@ -56,23 +56,6 @@ def _typical_columns(result: Result) -> list[int]:
     return sorted({*others[:_MOST_OTHER_COLUMNS], *telling, *data.columns[n_numbers:]})
 
 
-def _typical_rows(result: Result, label: int, columns: list[int]) -> list[tuple[int, list[str]]]:
-    """The line and the cells of the rows nearest to the centre, the nearest first."""
-    data = result.data
-    members = np.flatnonzero((result.labels == label) & (True if data.weights is None else data.weights > 0))
-    nearest = members[np.argsort(result.distances[members], kind="stable")[:_TYPICAL_ROWS]]
-    rows = data.sheet.rows[data.used][nearest]
-    texts = [cells.to_pylist() for cells in data.sheet.grid.source.text(columns, np.sort(rows))]
-    ranks = np.argsort(np.argsort(rows))
-    return [
-        (
-            int(data.sheet.grid.lines[row]),
-            [shortened(" ".join(cells[rank].split()), _LONGEST_CELL) for cells in texts],
-        )
-        for row, rank in zip(rows, ranks, strict=True)
-    ]
-
-
 def report_of(result: Result, file: Path) -> str:
     data, profiles, choice, k = result.data, result.profiles, result.choice, len(result.centers)
     columns = _typical_columns(result)
@@ -102,5 +85,7 @@ def report_of(result: Result, file: Path) -> str:
         full_contrast=_FULL_CONTRAST,
         scatter=_picture((6.4, 4.8), lambda axes: draw_scatter(axes, result)),
         typical_titles=[shortened(data.sheet.titles[column]) for column in columns],
-        typical_rows=lambda label: _typical_rows(result, label, columns),
+        typical_rows=lambda label: result.typical_rows(label, columns, _TYPICAL_ROWS),
+        shortened=partial(shortened, most=_LONGEST_CELL),
+        traits=partial(summary.traits_of, result),
     )

@@ -2,14 +2,16 @@
 
 import math
 
+import numpy as np
+
 from aimk._cli.analysis.choice import SAMPLE_ROWS, Choice
 from aimk._cli.analysis.profiles import Profiles
 from aimk._cli.result import Result
-from aimk._files import Data, counted, csv_text, harmless, listed, shortened
+from aimk._files import Data, counted, csv_text, harmless, listed, quoted, shortened
 from aimk._types import Floats, Ints
 
 _SCORE_NAMES = {"acc": "ACC", "ri": "RI", "f": "F-measure", "ari": "ARI"}
-_MOST_NAMES = 30
+_MOST_NAMES, _EXAMPLES = 30, 3
 _BAR_WIDTH = 30  # For a silhouette of 1.
 _SIZES_HEADING = "cluster      rows   share"
 
@@ -22,11 +24,14 @@ def size_line(data: Data, k: int) -> str:
 def columns_used(data: Data) -> str:
     """A vector is named once, and not by each of its numbers."""
     sheet, names = data.sheet, data.recipe.numbers
-    for vector, columns in sheet.grid.vectors.items():
-        parts = {sheet.titles[column] for column in columns}
+    for vector, members in sheet.grid.vectors.items():
+        parts = {sheet.titles[column] for column in members}
         if parts <= set(names):
             names = [name for name in names if name not in parts]
             names.append(f"{vector} ({counted(len(parts), 'number')})")
+    columns = data.columns[: len(data.recipe.numbers)]
+    if len(names) > _MOST_NAMES and len(columns) == len(names) and (np.diff(columns) == 1).all():
+        names = [f"all from {names[0]} to {names[-1]}"]
     names = names + [f"{name} ({counted(len(levels), 'level')})" for name, levels in data.recipe.categories]
     return listed(list(map(shortened, names)), _MOST_NAMES)
 
@@ -64,6 +69,20 @@ def _size_lines(sizes: Ints, shares: Floats) -> list[str]:
     return [f"{label:7d} {sizes[label]:9,d} {share:7.1%}" for label, share in enumerate(shares)]
 
 
+def traits_of(result: Result, label: int) -> list[str]:
+    """The single numbers of a vector mean nothing, so the texts of typical rows stand in for them."""
+    data, sheet = result.data, result.data.sheet
+    if sheet.grid.vectors and not data.recipe.categories and result.profiles.weights[label]:
+        in_vectors = {column for vector in sheet.grid.vectors.values() for column in vector}
+        others = [
+            at for at in range(len(sheet.names)) if at not in in_vectors and np.isnan(sheet.values[0, at])
+        ]
+        if others and len(data.columns) > _EXAMPLES and in_vectors.issuperset(data.columns):
+            rows = result.typical_rows(label, others, _EXAMPLES)
+            return [f"such as {', '.join(quoted(max(cells, key=len)) for _, cells in rows)}"]
+    return result.profiles.traits(label)
+
+
 def summary_of(result: Result) -> str:
     data, profiles = result.data, result.profiles
     lines = [] if result.choice is None else _choice_lines(result.choice)
@@ -73,7 +92,7 @@ def summary_of(result: Result) -> str:
         lines.append("The SSE, shares and means are weighted.")
     lines += ["", f"{_SIZES_HEADING}  what sets it apart"]
     for label, line in enumerate(_size_lines(profiles.sizes, profiles.shares)):
-        lines.append(f"{line}  {'; '.join(profiles.traits(label))}")
+        lines.append(f"{line}  {'; '.join(traits_of(result, label))}")
     return "\n".join(lines)
 
 

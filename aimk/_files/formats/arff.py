@@ -51,7 +51,7 @@ def _attribute(number: int, line: str) -> _Attribute:
         raise InputError(f"line {number}: cannot read {quoted(line)} as ARFF's `@attribute name type`.")
     name, kind = _unquoted(match[1]), match[2].lower()
     if kind.startswith("{"):
-        return _Attribute(name, "categories", " ".join(_fields(match[2].strip("{} "))[0]))
+        return _Attribute(name, "nominal; --categories uses it", " ".join(_fields(match[2].strip("{} "))[0]))
     if kind.startswith(_NUMERIC):
         return _Attribute(name, None, "0")
     if kind.startswith(("string", "date")):

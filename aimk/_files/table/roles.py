@@ -99,6 +99,8 @@ def _text_verdict(cells: Texts, n_numbers: int, n_words: int) -> Verdict:
         return Verdict(reason, is_thin=True, can_be_kept=False)
     if 4 * n_numbers >= n_words or _mostly(cells, _NUMBER_WITH_UNIT):
         return Verdict("numbers mixed with text or units", is_thin=True, can_be_kept=False)
+    if 3 * len(cells.unique()) <= len(cells):
+        return Verdict("text; --categories uses it", can_be_kept=False)
     return Verdict("text", can_be_kept=False)
 
 

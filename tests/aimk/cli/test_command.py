@@ -86,6 +86,13 @@ def test_the_centres_and_profiles_are_in_the_files_units(cluster, customers):
     assert "plan=pro 100% (all: 33%)" in output
 
 
+def test_clusters_of_vectors_are_shown_by_their_typical_texts(cluster, tmp_path):
+    (tmp_path / "words.vec").write_text("4 4\ncat 0 0 0 0\ndog 0 0 0 1\nfox 0 0 0 3\nrun 9 9 9 9\n")
+    output = cluster("words.vec -k 2")
+    assert "Columns used: vector (4 numbers)" in output
+    assert "such as 'dog', 'cat', 'fox'" in output
+
+
 def test_a_category_counts_like_one_scaled_feature(cluster, customers):
     """With one cluster, the SSE of each scaled feature is the number of rows less one."""
     assert_allclose(sse_in(cluster("customers.csv -k 1 --scale --columns age")), 119)

@@ -130,7 +130,7 @@ def test_arff_gives_what_scipy_reads(tmp_path):
     expected = pd.DataFrame(arff.loadarff(tmp_path / "data.arff")[0]).dropna()
     data = read(content, missing="drop")
     assert data.X.tolist() == expected[data.features].to_numpy().tolist() == [[2, 4], [3, 8]]
-    assert "Left out 'c': categories" in notes_of(data)
+    assert "Left out 'c': nominal" in notes_of(data)
 
 
 def test_glove_has_no_line_of_sizes_and_word2vec_may_be_cut_short():
