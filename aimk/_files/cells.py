@@ -46,6 +46,10 @@ def matching(cells: Texts, pattern: str, ignore_case: bool = False) -> Mask:
     return mask_of(pc.match_substring_regex(cells, pattern, ignore_case=ignore_case))
 
 
+def only(cells: Texts, wanted: Mask) -> Texts:
+    return cells.filter(pa.array(wanted))
+
+
 def distinct(cells: Texts) -> tuple[list[str], NDArray[np.int32]]:
     """The different texts, and for each cell its place among them."""
     texts = pc.unique(cells)
@@ -69,17 +73,17 @@ def _read(cells: Texts, mark: str) -> tuple[Floats, Mask]:
     """The values of trimmed cells, and which of them are spelled simply."""
     values, group = np.full(len(cells), np.nan), "," if mark == "." else "."
     simple = matching(cells, _SIMPLE.format(mark=mark))
-    values[simple] = _as_floats(pc.replace_substring(cells.filter(simple), mark, "."))
-    places, others = np.flatnonzero(~simple), cells.filter(~simple)
+    values[simple] = _as_floats(pc.replace_substring(only(cells, simple), mark, "."))
+    places, others = np.flatnonzero(~simple), only(cells, ~simple)
     grouped = matching(others, _GROUPED.format(mark=mark, group=group))
-    ungrouped = pc.replace_substring(others.filter(grouped), group, "")
+    ungrouped = pc.replace_substring(only(others, grouped), group, "")
     values[places[grouped]] = _as_floats(pc.replace_substring(ungrouped, mark, "."))
     values[np.isinf(values)] = np.nan
     undecided = ~grouped & ~matching(others, _SIMPLE.format(mark=group))
-    places, others = places[undecided], others.filter(undecided)
+    places, others = places[undecided], only(others, undecided)
     hopeful = matching(others, _MAY_BE_NUMBER) & ~matching(others, _INNER_HYPHEN)
     if hopeful.any():
-        texts, which = distinct(others.filter(hopeful))
+        texts, which = distinct(only(others, hopeful))
         values[places[hopeful]] = np.array([parse(text, mark) for text in texts])[which]
     return values, simple
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aimk._files.cells import TEXT, Texts, matching, texts_of
+from aimk._files.cells import TEXT, Texts, matching, only, texts_of
 from aimk._files.formats.delimited import DelimitedSource
 from aimk._files.formats.dialect import SPACES
 from aimk._files.labelled.table import COLUMN, NO_LABEL, Labelled
@@ -51,7 +51,7 @@ class _Writer:
             return cells
         fields = [
             self.line([cell]).decode().removesuffix(self.delimiter)
-            for cell in cells.filter(is_special).to_pylist()
+            for cell in only(cells, is_special).to_pylist()
         ]
         return pc.replace_with_mask(cells, pa.array(is_special), texts_of(fields))
 
@@ -75,7 +75,7 @@ class _Writer:
         for cells in source.text(columns, table.rows[places]):
             opens = matching(cells, _MAY_RUN)
             needs_change[places[opens]] |= np.array(
-                list(map(could_run, cells.filter(opens).to_pylist())), bool
+                list(map(could_run, only(cells, opens).to_pylist())), bool
             )
         return needs_change
 

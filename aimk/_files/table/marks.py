@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aimk._errors import InputError
-from aimk._files.cells import DRESSED, PLAIN, STORED, Texts, matching, numbers_in
+from aimk._files.cells import DRESSED, PLAIN, STORED, Texts, matching, numbers_in, only
 from aimk._files.grid import Grid
 from aimk._files.sheet import spread, take_rows
 from aimk._files.wording import Doubt, quoted
@@ -92,9 +92,9 @@ def apply_marks(grid: Grid, rows: Ints, titles: list[str], decimal: str | None) 
     for column, cells in zip(columns, grid.source.text(columns, rows), strict=True):
         spelled = is_spelled[:, column]
         if decimal:
-            grid.values[rows[spelled], column] = numbers_in(cells.filter(spelled), decimal)
+            grid.values[rows[spelled], column] = numbers_in(only(cells, spelled), decimal)
             continue
-        found = _weigh(grid, column, rows[spelled], cells.filter(spelled))
+        found = _weigh(grid, column, rows[spelled], only(cells, spelled))
         if isinstance(found, _OpenColumn):
             undecided.append(found)
         elif found and is_numeric[column]:

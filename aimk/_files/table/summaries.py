@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aimk._files.cells import EMPTY, PLAIN, TEXT, matching
+from aimk._files.cells import EMPTY, PLAIN, TEXT, matching, only
 from aimk._files.grid import Grid
 from aimk._files.sheet import spread, take_rows
 from aimk._files.wording import Doubt, quoted, rows_named
@@ -71,7 +71,7 @@ def _named_rows(grid: Grid, rows: Ints) -> dict[int, _Name]:
     named: dict[int, _Name] = {}
     for cells in grid.source.text(columns, rows[places]):
         found = matching(cells, _MENTION, ignore_case=True)
-        texts = cells.filter(found).to_pylist()
+        texts = only(cells, found).to_pylist()
         names = {text: _name_of(text.strip()) for text in set(texts)}
         for place, text in zip(places[found].tolist(), texts, strict=True):
             if place not in named or names[text].is_plain > named[place].is_plain:
