@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from aimk._cli.analysis.scaling import row_batches
 from aimk._files import Data, is_sparse, shortened
-from aimk._types import Floats, Ints
+from aimk._types import Floats, Ints, Matrix
 
 _MOST_TRAITS = 3
 _LEAST_TRAIT = 0.3  # In standard deviations. A smaller difference from all rows is not worth a word.
@@ -29,6 +29,19 @@ def rounded(value: float, deviation: float) -> str:
     return f"{value:,.{min(max(_DIGITS - 1 - resolution, 0), 15)}f}"
 
 
+def _sums_by_cluster(X: Matrix, labels: Ints, weights: Floats, k: int) -> Floats:
+    width = X.shape[1]
+    sums = np.zeros(k * width)
+    if is_sparse(X):
+        rows = np.repeat(np.arange(X.shape[0]), np.diff(X.indptr))
+        np.add.at(sums, labels[rows].astype(np.int64) * width + X.indices, X.data * weights[rows])
+    else:
+        for batch in row_batches(X):
+            places = labels[batch, None].astype(np.int64) * width + np.arange(width)
+            np.add.at(sums, places.ravel(), (X[batch] * weights[batch, None]).ravel())
+    return sums.reshape(k, width)
+
+
 @dataclass
 class Profiles:
     data: Data
@@ -44,11 +57,9 @@ class Profiles:
     def of(cls, data: Data, labels: Ints, centers: Floats, variances: Floats) -> "Profiles":
         """`centers` are in the file's units. They stand in for the means of a cluster without weight."""
         row_weights = np.ones(len(labels)) if data.weights is None else data.weights
-        members = csr_array((row_weights, (labels, np.arange(len(labels)))), (len(centers), len(labels)))
-        sums, weights = members @ data.X, np.asarray(members.sum(axis=1)).reshape(-1, 1)
-        means = np.divide(
-            sums.toarray() if is_sparse(sums) else sums, weights, out=centers.copy(), where=weights > 0
-        )
+        weights = np.bincount(labels, row_weights, len(centers)).astype(np.float64)[:, None]
+        sums = _sums_by_cluster(data.X, labels, row_weights, len(centers))
+        means = np.divide(sums, weights, out=centers.copy(), where=weights > 0)
         return cls(
             data, np.bincount(labels, minlength=len(centers)), weights[:, 0], means, np.sqrt(variances)
         )

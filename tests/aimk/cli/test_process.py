@@ -19,7 +19,7 @@ def test_a_plain_run_loads_no_library_that_it_does_not_need(customers):
         start_python("-c", RUN + "print(*sys.modules)", "cluster", "customers.csv", "-k", "3")
     ).split()
     assert "numba" in loaded
-    assert not {"sklearn", "matplotlib", "openpyxl", "jinja2", "rich", "hydra"} & set(loaded)
+    assert not {"sklearn", "scipy.sparse", "matplotlib", "openpyxl", "jinja2", "rich", "hydra"} & set(loaded)
 
 
 def test_too_little_memory_costs_one_line(tmp_path):
