@@ -43,6 +43,7 @@ _STEP = 16 * LANES
 _HALVINGS = 8
 # Queries that stand side by side in the tree share such a bound.
 _QUERIES_PER_GUESS = 4
+_MOST_FEATURES_WITH_TIGHT_BOXES = 10
 
 
 class _Walk(NamedTuple):
@@ -194,7 +195,7 @@ def _shortlist(
 
 @inlined
 def _find_leaves(tree: KDTree, batch: Ints, limit: float, walk: _Walk, leaves: Ints, n_leaves: Ints) -> None:
-    """For each query, the leaves that hold a neighbour: 32 lists of the neighbours could be huge."""
+    """For each query, the leaves whose box is within reach: 32 lists of the neighbours could be huge."""
     n_leaves[:] = 0
     depth = _begin(tree, batch, walk)
     while depth:
@@ -208,9 +209,12 @@ def _find_leaves(tree: KDTree, batch: Ints, limit: float, walk: _Walk, leaves: I
         while active:
             lane = lowest_bit(active)
             active &= active - 1
-            panel_squares(tree.panels, ~tree.lefts[node], tree.points, batch[lane], walk.squares)
             leaves[lane, n_leaves[lane]] = ~tree.lefts[node]
-            if lanes_below(walk.squares, limit):
+            # Where boxes prune little, a leaf is tested now, while it is in the cache for the whole batch.
+            if tree.points.shape[1] > _MOST_FEATURES_WITH_TIGHT_BOXES:
+                panel_squares(tree.panels, ~tree.lefts[node], tree.points, batch[lane], walk.squares)
+                n_leaves[lane] += 1 if lanes_below(walk.squares, limit) else 0
+            else:
                 n_leaves[lane] += 1
 
 
@@ -228,9 +232,8 @@ def _tally_batch(
                 lane = lowest_bit(hits)
                 hits &= hits - 1
                 point = tree.panel_starts[leaf] + lane
-                if point != query:
-                    scratch.found[n_found], scratch.squares[n_found] = point, squares[lane]
-                    n_found += 1
+                scratch.found[n_found], scratch.squares[n_found] = point, squares[lane]
+                n_found += 1 if point != query else 0
         counts[query], totals[query] = tally(query, n_found, copies, scratch)
 
 

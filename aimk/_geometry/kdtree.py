@@ -14,7 +14,7 @@ _PACKED_BELOW = 8 * LANES
 # A split at the mean is given up if it leaves less than 1/16 of the node on one side.
 _MOST_LOPSIDED = 16
 # Threads build the branches of up to so many points, which fit in a core's cache.
-_BRANCH_SIZE = 1 << 15
+_BRANCH_SIZE = 1 << 13
 # Each split leaves at most 15/16 of a node on one side, which bounds the depth for any int32 size.
 MAX_DEPTH = 320
 
@@ -172,8 +172,9 @@ def build(points: Floats) -> tuple[KDTree, Ints]:
     def work(start: int, stop: int) -> None:
         for branch in range(start, stop):
             part = slice(*trunk.panel_starts[branch : branch + 2])
-            branches[branch] = _Nodes(*_split(points, order[part], LANES))
-            points.take(order[part], axis=0, out=ordered[part], mode="clip")  # The default mode would buffer.
+            own_points, own_order = points.take(order[part], axis=0), np.arange(part.stop - part.start)
+            branches[branch] = _Nodes(*_split(own_points, own_order, LANES))
+            ordered[part], order[part] = own_points.take(own_order, axis=0), order[part].take(own_order)
 
     in_chunks(work, len(branches), 1)
     lefts, axes, cuts, panel_starts = _grafted(trunk, branches)

@@ -45,14 +45,24 @@ def new_scratch(n_rows: int) -> Scratch:
 
 
 @inlined
+def _has_no_copies(copies: Copies) -> bool:
+    return len(copies.starts) > len(copies.rows)
+
+
+@inlined
 def _sum_by_ranking(n_found: int, copies: Copies, scratch: Scratch) -> float:
     """A row's place is the number of lower rows. Unlike a sort, counting them has no branch to mispredict."""
     rows, count = scratch.rows, 0
-    for at in range(n_found):
-        point, distance = scratch.found[at], np.sqrt(scratch.squares[at])
-        for copy in range(copies.starts[point], copies.starts[point + 1]):
-            rows[count], scratch.unordered[count] = copies.rows[copy], distance
-            count += 1
+    if _has_no_copies(copies):
+        count = n_found
+        for at in range(n_found):
+            rows[at], scratch.unordered[at] = copies.rows[scratch.found[at]], np.sqrt(scratch.squares[at])
+    else:
+        for at in range(n_found):
+            point, distance = scratch.found[at], np.sqrt(scratch.squares[at])
+            for copy in range(copies.starts[point], copies.starts[point + 1]):
+                rows[count], scratch.unordered[count] = copies.rows[copy], distance
+                count += 1
     for at in range(count):
         place = 0
         for first in range(0, count, LANES):
@@ -87,9 +97,10 @@ def _sum_by_marking(n_found: int, copies: Copies, scratch: Scratch) -> float:
 @inlined
 def tally(point: int, n_found: int, copies: Copies, scratch: Scratch) -> tuple[int, float]:
     """The neighbouring rows of a point, its own copies included, and the sum of their distances."""
-    count = 0
-    for at in range(n_found):
-        count += copies.starts[scratch.found[at] + 1] - copies.starts[scratch.found[at]]
+    count = n_found
+    if not _has_no_copies(copies):
+        for at in range(n_found):
+            count += copies.starts[scratch.found[at] + 1] - copies.starts[scratch.found[at]] - 1
     if count * (count // LANES) * _WORDS_PER_COMPARISON < len(scratch.marks):
         total = _sum_by_ranking(n_found, copies, scratch)
     else:
