@@ -11,6 +11,7 @@ from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
 from pathlib import Path
 
+from aimk._cli.garbage import collect_garbage_seldom
 from aimk._cli.streams import tolerate_any_encoding
 from aimk._errors import InputError
 
@@ -33,6 +34,8 @@ def claim_package_names() -> None:
 
 def run_harness(command: str, arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status. The arguments default to those of the process."""
+    if arguments is None:
+        collect_garbage_seldom()
     claim_package_names()
     tolerate_any_encoding()
     try:

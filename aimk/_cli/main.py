@@ -1,7 +1,5 @@
 """Starts a command, and turns errors into one-line messages."""
 
-import atexit
-import gc
 import os
 import signal
 import sys
@@ -11,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from aimk._cli.arguments import build_parser
+from aimk._cli.garbage import collect_garbage_seldom
 from aimk._cli.harness import HARNESS_COMMANDS, run_harness
 from aimk._cli.streams import tolerate_any_encoding
 
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141
-_OBJECTS_PER_COLLECTION = 100_000
 _LACK_OF_MEMORY = ("failed to map segment", "Cannot allocate memory", "can't start new thread")
 
 
@@ -32,12 +30,6 @@ def _stopping_cleanly() -> Iterator[None]:
     finally:
         for number in numbers:
             signal.signal(number, signal.SIG_DFL)
-
-
-def _collect_garbage_seldom() -> None:
-    """The libraries make many objects as they load. Searching those for garbage would slow a small run."""
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    atexit.register(gc.freeze)
 
 
 def _run(options: Namespace) -> None:
@@ -71,14 +63,13 @@ def _fail(message: object) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    is_own_process = arguments is None
+    if arguments is None:
+        collect_garbage_seldom()
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments and arguments[0] in HARNESS_COMMANDS:
         return run_harness(arguments[0], arguments[1:])
     tolerate_any_encoding()
     options = build_parser().parse_args(arguments)
-    if is_own_process:
-        _collect_garbage_seldom()
     try:
         with _stopping_cleanly():
             _run(options)

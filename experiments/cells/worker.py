@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 import numpy  # noqa: F401 - Both threads need it, and two threads that import it at once can deadlock.
 
-from aimk._cli import tolerate_any_encoding
+from aimk._cli import collect_garbage_seldom, tolerate_any_encoding
 from experiments.cells.witness import Witness
 
 
@@ -55,6 +55,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     tolerate_any_encoding()
+    collect_garbage_seldom()
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     witness = Witness()

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from aimk._files import write_csv, write_text
+from aimk._files import write_text
 from experiments.output.figures import write_picture
 from experiments.output.folder import publish
 from experiments.output.model import Report
@@ -47,8 +47,8 @@ def write_report(report: Report, folder: Path) -> Path | None:
                 write_table(table, drafts)
             for picture in section.pictures:
                 images[picture.name] = write_picture(picture, drafts)
-        for name, rows in report.data_files.items():
-            write_csv(drafts / name, rows)
+        for name, text in report.data_files.items():
+            write_text(drafts / name, text)
         if report.failures:
             write_text(drafts / ERROR_LOG, "\n".join(f"{f.line}\n\n{f.traceback}" for f in report.failures))
         write_text(drafts / "report.html", _page(report, images))

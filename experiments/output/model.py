@@ -90,7 +90,7 @@ class Report:
     sections: list[Section]
     origin: dict[str, Any]
     failures: list[Failure]
-    data_files: dict[str, Iterable[Sequence[Any]]]
+    data_files: dict[str, str]
     """The rows of each CSV file that is no table of the report, header first."""
     is_about_paper: bool
 

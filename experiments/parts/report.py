@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from aimk._files import csv_text
 from experiments.analysis.comparisons import Comparison
 from experiments.analysis.printed import KEY_COLUMNS, Key
 from experiments.analysis.results import Results, Score
@@ -78,6 +79,7 @@ def paper_report(plan: Plan, parts: list[str]) -> Report:
     results = _run(plan)
     sections = [PARTS[part].builder()(results) for part in parts]
     comparisons = _comparisons(sections)
-    files = _score_files(comparisons) | {"measures.csv": _measure_rows(results)}
+    rows_of_file = _score_files(comparisons) | {"measures.csv": _measure_rows(results)}
+    files = {name: csv_text(rows) for name, rows in rows_of_file.items()}
     origin = provenance(plan.config, plan.library, plan.grids)
     return Report(overview.build(results, comparisons), sections, origin, results.failures(), files, True)

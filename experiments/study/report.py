@@ -138,4 +138,4 @@ def study_report(config: RunConfig, engine: Engine, load: Callable[[Plan], None]
     origin = provenance(config, plan.library, plan.grids)
     origin["config"] |= {"k": ks_of(config), "scale": scales_of(config), "metrics": list(by_item)}
     sections = _sections(study, plan.control or _default_control(study))
-    return plan, Report(overview, sections, origin, study.failures(), {"runs.csv": study.csv_rows()}, False)
+    return plan, Report(overview, sections, origin, study.failures(), {"runs.csv": study.csv_text()}, False)

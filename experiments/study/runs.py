@@ -1,8 +1,7 @@
 """Runs a study, and gathers every value into the one long table from which all its views are made."""
 
 import json
-import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aimk._files import csv_text
 from experiments.analysis.failures import Failure, failures_among
 from experiments.cells.engine import Request
 from experiments.cells.job import Data, Gap, Series
@@ -21,6 +21,7 @@ from experiments.study.cases import Case
 from experiments.study.metrics import Metric
 
 RUN_COLUMNS = ["dataset", "k", "scale", "algorithm", "params", "repetition", "seed", "metric", "value"]
+_TEXT_COLUMNS = ("dataset", "scale", "algorithm", "params", "metric")
 
 Outcomes = dict[tuple[Case, Variant], list[Outcome] | Gap]
 # For a case and a metric: the value of each labelling, or why there are none.
@@ -76,17 +77,20 @@ class Study:
         of_metrics = [(f"Metric {m.name}", case.name, result) for (case, m), result in self.measured.items()]
         return failures_among([*of_methods, *of_metrics])
 
-    def csv_rows(self) -> Iterator[Any]:
-        # With k=[3,classes], two cases can be the same.
-        rows = (
-            self.runs[RUN_COLUMNS].drop_duplicates()
-            if len({c.condition for c in self.cases}) > 1
-            else self.runs
-        )
-        yield RUN_COLUMNS
-        columns = [rows[name].tolist() for name in RUN_COLUMNS[:-1]]
-        values = ["" if math.isnan(value) else value for value in rows["value"].tolist()]
-        yield from zip(*columns, values, strict=True)
+    def csv_text(self) -> str:
+        """runs.csv. Each distinct text is quoted once, as a study can have a million rows."""
+        rows = self.runs[RUN_COLUMNS]
+        if len({case.condition for case in self.cases}) > 1:  # With k=[3,classes], two cases can be the same.
+            rows = rows.drop_duplicates()
+        columns = []
+        for name in RUN_COLUMNS:
+            codes, values = pd.factorize(rows[name])
+            if name in _TEXT_COLUMNS:
+                texts = [csv_text([[value]]).removesuffix("\n") for value in values]
+            else:
+                texts = list(map(str, values.tolist()))
+            columns.append(np.array([*texts, ""], object)[codes].tolist())  # NaN has the code -1.
+        return "\n".join(map(",".join, [RUN_COLUMNS, *zip(*columns, strict=True)])) + "\n"
 
 
 def applies(metric: Metric, case: Case) -> bool:

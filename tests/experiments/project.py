@@ -43,6 +43,8 @@ class Project:
         return self.processes[-1]
 
     def start(self, *arguments, out="out", **settings):
+        if not any(str(argument).startswith("executor") for argument in arguments):
+            arguments = (*arguments, "executor.workers=1")  # Each further one would take seconds to start.
         return self.python("-m", "experiments.run", *arguments, f"output_dir={out}", **settings)
 
     def run(self, *arguments, status=0, **settings):
