@@ -1,9 +1,13 @@
 import os
+import shutil
 import signal
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from experiments.data.catalogue import read_entry
+from experiments.data.fetcher import Fetcher
 from tests.experiments.project import Project
 from tests.experiments.server import serving
 
@@ -26,8 +30,18 @@ def _isolated(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session")
+def _cache_with_wine(tmp_path_factory):
+    """Wine comes from scikit-learn, which each run would otherwise spend a second on loading."""
+    folder = tmp_path_factory.mktemp("wine")
+    with mock.patch.dict(os.environ, AIMK_CACHE_DIR=str(folder)):
+        Fetcher({}).load(read_entry("wine"))
+    return folder
+
+
 @pytest.fixture
-def project(tmp_path):
+def project(tmp_path, _cache_with_wine):
+    shutil.copytree(_cache_with_wine, tmp_path / "cache")
     project = Project(tmp_path)
     yield project
     for process in project.processes:

@@ -29,6 +29,7 @@ _BLOCKED_WORK = 1e8
 # A search pays for each neighbour that it finds. It is the quicker way while they are no more than this share
 # of all pairs for each feature, which so many pairs are enough to judge.
 _SHARE_PER_FEATURE, _LARGEST_SHARE_SEARCHED, _SAMPLED_PAIRS = 1 / 64, 1 / 4, 256
+_SAMPLED_PAIRS_OF_MANY_FEATURES = 48  # Each costs more there, and a share of a quarter is easier to see.
 _ROWS_FOR_A_CENTRE = 4096
 _UNDERFLOW = 1e-150  # Squares of smaller distances lose their precision.
 
@@ -112,6 +113,12 @@ class Space:
         side_by_side = self._copies._replace(rows=np.arange(len(self.X)))
         return self._edges(prim.in_any_order(self._graph, self._first_rows), side_by_side)
 
+    @cached_property
+    def _sampled_squares(self) -> Floats:
+        n_pairs = _SAMPLED_PAIRS if self.path == "tree" else _SAMPLED_PAIRS_OF_MANY_FEATURES
+        first, second = np.random.RandomState(0).randint(len(self.X), size=(2, n_pairs))
+        return squares_to_own(self.X[first], self.X, second)
+
     def all_pairs_work(self, radius: float) -> float:
         """The cells that `neighbours` will visit if it goes through all pairs, or 0 if it will search."""
         n_rows, n_features = self.X.shape
@@ -120,9 +127,7 @@ class Space:
             return work
         if not self._may_switch:
             return 0
-        first, second = np.random.RandomState(0).randint(n_rows, size=(2, _SAMPLED_PAIRS))
-        squares = squares_to_own(self.X[first], self.X, second)
-        share = np.mean(squares < _first_square_beyond(radius))
+        share = np.mean(self._sampled_squares < _first_square_beyond(radius))
         return work if share > min((n_features + 1) * _SHARE_PER_FEATURE, _LARGEST_SHARE_SEARCHED) else 0
 
     def neighbours(self, radius: float) -> tuple[Ints, Floats]:

@@ -8,7 +8,6 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
 
 from aimk._arrays import checked_array
 from aimk._kmeans import lloyd
@@ -54,6 +53,8 @@ def describe(target: Any) -> dict[str, Any]:
 
 
 def _fit(method: Any, X: Floats, k: int, seed: int, params: Mapping[str, Any]) -> Any:
+    from sklearn.base import clone  # Imported late, as a worker starts in half the time without it.
+
     names = _parameter_names(method)
     settings = {name: seed for name in names if name.rpartition("__")[2] == "random_state"}
     last_step = f"{method.steps[-1][0]}__" if hasattr(method, "steps") else ""

@@ -9,6 +9,7 @@ from typing import Any
 
 from numba.core import event
 
+import aimk
 from baselines.sharing import clock
 from experiments.cells import actions
 from experiments.cells.code import Code, Marks, split_target
@@ -18,8 +19,6 @@ from experiments.cells.witness import Witness
 
 # Called with the seconds that a cell has spent whenever its clock starts, and with None when it stops.
 OnClock = Callable[[float | None], None]
-
-_LOADED_BEFORE_TIMING = ("aimk._estimator", "aimk._functions", "sklearn.cluster")
 
 
 class _Stopwatch(event.Listener):
@@ -52,7 +51,11 @@ class _Stopwatch(event.Listener):
 
 def import_target(target: str) -> Any:
     module, attribute = split_target(target)
-    return getattr(importlib.import_module(module), attribute)
+    loaded = importlib.import_module(module)
+    if any(value is aimk for value in vars(loaded).values()):
+        for name in aimk.__all__:  # They load on first use, which would count as the first run's time.
+            getattr(aimk, name)
+    return getattr(loaded, attribute)
 
 
 def _failure(error: BaseException, code: Code) -> Gap:
@@ -73,8 +76,6 @@ def _failure(error: BaseException, code: Code) -> Gap:
 class Workbench:
     def __init__(self, witness: Witness, on_clock: OnClock) -> None:
         self._witness, self._stopwatch = witness, _Stopwatch(on_clock)
-        for module in _LOADED_BEFORE_TIMING:
-            importlib.import_module(module)
 
     def _compute(self, series: Series, target: Any, argument: Any) -> Any:
         if series.data is None:

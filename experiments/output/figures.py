@@ -51,6 +51,7 @@ def _drawn(picture: Picture) -> list[bytes]:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The tables have the text.
         figure = picture.draw()
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})  # So that reruns are identical.
+        figure.set_layout_engine("none")  # The layout is done, and takes as long as the drawing.
         figure.savefig(png, format="png", dpi=_PRINT_DPI)
     return [pdf.getvalue(), png.getvalue()]
 

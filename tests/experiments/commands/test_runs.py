@@ -14,7 +14,7 @@ PROBED = ("+exp=table2", "datasets=[wine]", "algorithms=[probe.start]", "executo
 
 
 def test_quick_runs_all_methods_and_other_tables_reuse_its_cells(project):
-    output = project.run("+exp=quick")
+    output = project.run("+exp=quick", "executor.workers=2")
     table = project.table()
     assert list(table) == ["Wine", "Balance-scale", "Rank", "Printed rank"]
     assert len(table["Wine"]) == 14

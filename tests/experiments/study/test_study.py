@@ -109,14 +109,15 @@ def test_every_value_can_be_recomputed_from_its_seed(project):
     assert "printed" not in page.split()
 
 
-@pytest.mark.parametrize("executor", ["inline", "dask"])
-def test_the_executors_agree_and_k_defaults_to_the_classes(project, executor):
-    if executor == "dask":
-        pytest.importorskip("distributed", reason="needs the dask extra")
+def test_the_executors_agree_and_k_defaults_to_the_classes(project):
+    pytest.importorskip("distributed", reason="needs the dask extra")
     arguments = ("+exp=study", "datasets=[wine]", "algorithms=[aimk,mine.start]", "metrics=[acc,mine.score]")
-    project.run(*arguments, f"executor={executor}", "executor.workers=1", out="other", cache="empty")
     project.run(*arguments)
-    assert project.read("other/runs.csv") == project.read("out/runs.csv")
+    for executor in ("inline", "dask"):
+        project.run(
+            *arguments, f"executor={executor}", "executor.workers=1", out=executor, cache=f"{executor}-cache"
+        )
+        assert project.read(f"{executor}/runs.csv") == project.read("out/runs.csv")
     assert set(runs_of(project).k) == {3}
 
 
