@@ -20,9 +20,9 @@ from aimk._kmeans.partition import Partition
 from aimk._types import Floats, Ints, Matrix
 
 # Points of up to so many values are copied side by side, where the processor's cache holds them.
-_MOST_CELLS_COPIED = 1 << 19
+_MOST_CELLS_COPIED = 1 << 18
 # The rows that are labelled at a time, so that their work space stays small.
-_MOST_ROWS_AT_A_TIME = 1 << 16
+_MOST_ROWS_AT_A_TIME = 1 << 14
 
 
 class DensePoints:

@@ -9,6 +9,7 @@ from aimk._types import Floats, Ints
 
 # What Python spends around a descent, and on each point when it copies a partition.
 _CALL_WORK, _COPY_WORK = 1.2e5, 8
+_POINTS_AT_A_TIME = 1 << 14  # NumPy widens an index to 64 bits, which for all points would take much memory.
 
 
 class Moves:
@@ -81,13 +82,14 @@ class Moves:
                 places.append(place)
                 hosts.append(host)
         old = np.arange(partition.n_clusters)
-        grown = partition.with_clusters(np.concatenate([old, hosts]), old)
+        own = {name: getattr(partition, name).copy() for name in ("labels", "rivals", "slack")}
+        grown = partition._replace(**own).with_clusters(np.concatenate([old, hosts]))
         grown.labels[places] = np.arange(len(old), grown.n_clusters)
         grown.shifts[hosts] = grown.shifts[len(old) :] = EDITED
         return grown
 
     def shrunk(self, partition: Partition, n_clusters: int, noise: float = 0) -> Partition:
-        """A copy in which the cheapest pairs by Ward's rule are merged, until `n_clusters` are left.
+        """Merge the cheapest pairs by Ward's rule until `n_clusters` are left. This uses `partition` up.
 
         Each cost is raised by a random share of up to `noise`, so that a merge does not always undo the last
         split.
@@ -118,7 +120,11 @@ def _merged(partition: Partition, partners: Ints, costs: Floats, count: int) -> 
             joined |= {gone, kept}
             targets[gone] = kept
     is_kept = targets == np.arange(len(targets))
-    numbers = (is_kept.cumsum() - 1)[targets]
-    merged = partition.with_clusters(is_kept.nonzero()[0], numbers)
+    numbers = (is_kept.cumsum(dtype=np.int32) - 1)[targets]
+    merged = partition.with_clusters(is_kept.nonzero()[0])
+    for first in range(0, len(merged.labels), _POINTS_AT_A_TIME):
+        for clusters in (merged.labels, merged.rivals):
+            part = clusters[first : first + _POINTS_AT_A_TIME]
+            part[:] = numbers.take(part)
     merged.shifts[numbers[~is_kept]] = EDITED
     return merged

@@ -67,12 +67,12 @@ class Partition(NamedTuple):
     def sse(self) -> float:
         return math.fsum(self.sses.tolist())
 
-    def with_clusters(self, clusters: Ints, numbers: Ints) -> "Partition":
-        """A copy that has these clusters, in which the points of cluster i get the label `numbers[i]`."""
-        numbers = numbers.astype(np.int32)
-        of_points = (numbers.take(self.labels), numbers.take(self.rivals), self.slack.copy())
+    def with_clusters(self, clusters: Ints) -> "Partition":
+        """It has copies of these clusters, and shares the arrays of the points with this one."""
         of_clusters: tuple[Any, ...] = (self.centers, self.totals, self.counts, self.sses, self.shifts)
-        return Partition(*of_points, *(values.take(clusters, axis=0) for values in of_clusters))
+        return Partition(
+            self.labels, self.rivals, self.slack, *(values.take(clusters, axis=0) for values in of_clusters)
+        )
 
 
 # The settings and the progress of one descent, which goes back and forth between Python and a kernel.
