@@ -2,7 +2,7 @@
 
 A *trial* adds a few clusters where the error is large, descends, merges back to k clusters, and descends
 again. When trials stop paying, a *generation* solves the problem afresh, and crosses that solution with the
-best: it takes the centres of both, and merges them down to k (Fränti, Pattern Recognition Letters 21, 2000).
+best: it takes the centres of both, and merges them down to k.
 """
 
 import numpy as np
