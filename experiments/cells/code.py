@@ -17,16 +17,17 @@ import ast
 import importlib.util
 import json
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from experiments.cells.modules import CORE_LIBRARIES, hash_of, kind_of, locate, top_of, version_of
 
 Marks = dict[str, str]
+Locate = Callable[[str, tuple[str, ...]], Path | None]
 
 PYTHON_VERSION = f"{sys.version_info.major}.{sys.version_info.minor}"
 # This module calls every method and metric, and runs our k-means from the centres that a method returns.
@@ -125,7 +126,7 @@ def _imports(package: str, source: bytes) -> list[str]:
     return [parent for name in names for parent in _with_parents(name)]
 
 
-def _follow_imports(module: str, folders: tuple[str, ...]) -> tuple[Marks, list[UserFile]]:
+def _follow_imports(locate: Locate, module: str, folders: tuple[str, ...]) -> tuple[Marks, list[UserFile]]:
     """An installed library is not entered: here it is known by its version."""
     marks, user_files = {}, []
     pending, seen = _with_parents(module), set()
@@ -161,7 +162,7 @@ class CodeReader:
     """Reads each module once in a run, so that all cells of the run agree on the code."""
 
     def __init__(self) -> None:
-        self._follow = cache(_follow_imports)
+        self._follow = cache(partial(_follow_imports, cache(locate)))
 
     def code_of(self, target: str, folder: Path | None) -> Code:
         """`folder` is that of a user's method, and None for one of ours."""
