@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from typing import Any
 
 _display: ContextVar[Any] = ContextVar("display", default=None)
+_announced: ContextVar[set[str]] = ContextVar("announced")
 
 
 @contextmanager
@@ -18,6 +19,7 @@ def showing_progress(wanted: bool) -> Iterator[None]:
 
     with Progress(console=Console(stderr=True), transient=True) as display:
         token = _display.set(display)
+        _announced.set(set())
         try:
             yield
         finally:
@@ -31,7 +33,8 @@ def stage(name: str, total: int | None) -> Iterator[Callable[[int], None]]:
     if display is None or not name:
         yield lambda done: None
         return
-    if not display.console.is_terminal:
+    if not display.console.is_terminal and name not in _announced.get():  # A log names each stage once.
+        _announced.get().add(name)
         display.console.print(f"{name}...")
     task = display.add_task(name, total=total)
     try:

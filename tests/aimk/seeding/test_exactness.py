@@ -82,6 +82,7 @@ def test_a_hand_worked_star_with_a_tail():
     assert found.density == pytest.approx([3, 3, 2, 1, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", STEPS, ids=lambda steps: steps["dataset"])
 def test_the_papers_sets_against_an_independent_dense_implementation(steps):
     data = real_data(steps["dataset"])
