@@ -3,7 +3,6 @@
 `Space` picks a search by the data's shape, and gives the spanning tree, the neighbours and the diameter.
 """
 
-from aimk._geometry.distinct import distinct_rows
 from aimk._geometry.space import FEW_FEATURES, Space
 
-__all__ = ["FEW_FEATURES", "Space", "distinct_rows"]
+__all__ = ["FEW_FEATURES", "Space"]

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aimk._geometry.exits import STEP, ExitFinder
+from aimk._geometry.listed import Surroundings
 from aimk._geometry.search import Search
-from aimk._kernels import LANES, SHORT, Shortlists, empty_shortlists, in_chunks, inlined, kernel, tie_limit
+from aimk._kernels import LANES, Shortlists, in_chunks, inlined, kernel, tie_limit
 from aimk._types import Floats, Ints, Mask
 
 # Past this many candidates a point, ties are so rife that the graph would not be sparse.
@@ -20,7 +22,6 @@ _EDGES_PER_POINT = 64
 _EDGES_ALWAYS_ALLOWED = 1 << 20
 # Each new search for cut-off ties makes the lists this many times wider, so that few searches are needed.
 _WIDENING = 3
-_STEP = 1 << 13  # The fewest points that are worth handing to a thread.
 
 
 class Graph(NamedTuple):
@@ -29,51 +30,6 @@ class Graph(NamedTuple):
     sources: Ints
     targets: Ints
     squares: Floats
-
-
-class _Forest(NamedTuple):
-    """All arrays have one value for each point."""
-
-    components: Ints
-    nearest: Floats
-    """The square of the point's first listed edge out of its component, or infinity for none."""
-    exits: Ints
-    """Where that edge leads."""
-
-
-@kernel
-def _find_exits(points: Ints, lists: Shortlists, forest: _Forest, is_fresh: bool) -> None:
-    """Bring `nearest` and `exits` up to date. A list that was used up stays so, unless it is fresh."""
-    components, nearest, exits = forest
-    for point in points:
-        own = components[point]
-        if not is_fresh and (nearest[point] == np.inf or components[exits[point]] != own):
-            continue
-        nearest[point] = np.inf
-        for place in range(lists.points.shape[1]):
-            if lists.squares[point, place] == np.inf:
-                break
-            if components[lists.points[point, place]] != own:
-                nearest[point], exits[point] = lists.squares[point, place], lists.points[point, place]
-                break
-
-
-@kernel
-def _lower_limits(points: Ints, forest: _Forest, limits: Floats) -> None:
-    """Lower each component's limit to the tie limit of these points' exits."""
-    for point in points:
-        own = forest.components[point]
-        limits[own] = min(limits[own], tie_limit(forest.nearest[point]))
-
-
-@kernel
-def _points_below(forest: _Forest, squares: Floats, limits: Floats, room: Ints) -> int:
-    """List in `room` the points whose square is below their component's limit, and count them."""
-    count = 0
-    for point in range(len(squares)):
-        room[count] = point  # Written for every point, so that the test below compiles without a jump.
-        count += 1 if squares[point] < limits[forest.components[point]] else 0
-    return count
 
 
 @kernel
@@ -107,14 +63,11 @@ def _ties(
 def _ties_on_threads(
     points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits: Floats
 ) -> tuple[list[Graph], Ints]:
-    found = {}
+    def work(start: int, stop: int) -> tuple[Ints, Ints, Floats, Ints]:
+        return _ties(points[start:stop], slots[start:stop], lists, components, limits)
 
-    def work(start: int, stop: int) -> None:
-        found[start] = _ties(points[start:stop], slots[start:stop], lists, components, limits)
-
-    in_chunks(work, len(points), _STEP)
-    in_order = [found[start] for start in sorted(found)]
-    return [Graph(*piece[:3]) for piece in in_order], np.concatenate([piece[3] for piece in in_order])
+    found = in_chunks(work, len(points), STEP)
+    return [Graph(*piece[:3]) for piece in found], np.concatenate([piece[3] for piece in found])
 
 
 @inlined
@@ -167,42 +120,15 @@ def _merge(components: Ints, targets: Ints, sizes: Ints) -> Ints:
 class _Rounds:
     def __init__(self, search: Search) -> None:
         count = len(search.points)
-        self._search, self._all, self._room = search, np.arange(count), np.empty(count, np.int64)
-        self._lists = empty_shortlists(count, SHORT)
-        self._forest = _Forest(
-            np.arange(count + LANES, dtype=np.int32)[:count], np.empty(count), np.empty(count, np.int32)
-        )
+        self._search = search
+        self._components = np.arange(count + LANES, dtype=np.int32)[:count]
+        self.finder = ExitFinder(search, self._components)
         self.sizes = np.ones(count, np.int64)
         self._allowed = _EDGES_PER_POINT * count + _EDGES_ALWAYS_ALLOWED
-        search.shortlist(self._all, self._forest.components, None, self._lists, self._all)
 
-    def _offer(self, points: Ints, limits: Floats, is_fresh: bool) -> None:
-        def work(start: int, stop: int) -> None:
-            _find_exits(points[start:stop], self._lists, self._forest, is_fresh)
-
-        in_chunks(work, len(points), _STEP)
-        _lower_limits(points, self._forest, limits)
-
-    def _below(self, squares: Floats, limits: Floats) -> Ints:
-        return self._room[: _points_below(self._forest, squares, limits, self._room)]
-
-    def _limits(self) -> Floats:
-        """For each component, the tie limit of its lightest outgoing edge."""
-        limits = np.full(len(self.sizes), np.inf)
-        # The largest component would be the dearest to search from, and the others make progress without it.
-        limits[self.sizes.argmax()] = 0.0
-        self._offer(self._all, limits, is_fresh=len(self.sizes) == len(self._all))
-        doubtful = self._below(self._lists.floors, limits)
-        stale = doubtful[self._lists.floors[doubtful] < self._forest.nearest[doubtful]]
-        if len(stale):
-            self._search.shortlist(stale, self._forest.components, limits.copy(), self._lists, stale)
-            self._offer(stale, limits, is_fresh=True)
-        return limits
-
-    def _tied_edges(self, limits: Floats) -> Graph | None:
-        """All edges below the limits. A list that may have cut ties off is searched again, wider."""
-        lists, components = self._lists, self._forest.components
-        points = slots = self._below(self._forest.nearest, limits)
+    def _tied_edges(self, points: Ints, limits: Floats) -> Graph | None:
+        """These points' edges below the limits. A list that may have cut ties off is searched again."""
+        lists, components, slots = self.finder.surroundings.lists, self._components, points
         pieces = []
         while True:
             found, points = _ties_on_threads(points, slots, lists, components, limits)
@@ -213,17 +139,18 @@ class _Rounds:
                 return None
             if not len(points):
                 return _joined(pieces)
-            lists, slots = empty_shortlists(len(points), width), np.arange(len(points))
-            self._search.shortlist(points, components, limits.copy(), lists, slots)
+            lists, slots = self._search.shortlist(points, components, limits, width), np.arange(len(points))
 
     def next_edges(self) -> Graph | None:
         """One round. Returns the edges that it recorded, or None if there are too many."""
-        limits = self._limits()
-        if (graph := self._tied_edges(limits)) is None:
+        limits = np.full(len(self.sizes), np.inf)
+        # The largest component would be the dearest to search from, and the others make progress without it.
+        limits[self.sizes.argmax()] = 0.0
+        if (graph := self._tied_edges(self.finder.lightest(limits), limits)) is None:
             return None
         targets, is_repeat = np.arange(len(limits)), np.empty(len(graph.sources), bool)
-        _choose(graph, self._forest.components, limits, targets, is_repeat)
-        self.sizes = _merge(self._forest.components, targets, self.sizes)
+        _choose(graph, self._components, limits, targets, is_repeat)
+        self.sizes = _merge(self._components, targets, self.sizes)
         kept = np.flatnonzero(~is_repeat)
         return Graph(graph.sources.take(kept), graph.targets.take(kept), graph.squares.take(kept))
 
@@ -232,11 +159,14 @@ def _joined(pieces: list[Graph]) -> Graph:
     return pieces[0] if len(pieces) == 1 else Graph(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def candidate_graph(search: Search) -> Graph | None:
-    """The graph over two or more points, or None if it would not fit in linear memory."""
+def candidate_graph(search: Search) -> tuple[Graph | None, Surroundings]:
+    """The graph over two or more points, and what was learnt on the way of each point's surroundings.
+
+    The graph is None if it would not fit in linear memory.
+    """
     rounds, pieces = _Rounds(search), []
     while len(rounds.sizes) > 1:
         if (edges := rounds.next_edges()) is None:
-            return None
+            return None, rounds.finder.surroundings
         pieces.append(edges)
-    return _joined(pieces)
+    return _joined(pieces), rounds.finder.surroundings

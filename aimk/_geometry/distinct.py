@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from aimk._kernels import Copies, kernel, prefetch
+from aimk._kernels import PREFETCHED_AHEAD, Copies, kernel, prefetch
 from aimk._types import Floats, Ints
 
 # An odd multiplier with well-mixed bits (that of xorshift64*), which spreads rows evenly over the table.
 _MIXER = 0x2545F4914F6CDD1D
-_PREFETCHED_AHEAD = 16
 
 
 @kernel
@@ -28,8 +27,8 @@ def _number_rows(X: Floats, bits: Ints, table: Ints, point_of_row: Ints, first_r
         codes[row] = code
     count, last_slot = 0, len(table) - 1
     for row in range(len(X)):
-        if row + _PREFETCHED_AHEAD < len(X):
-            prefetch(table, codes[row + _PREFETCHED_AHEAD] & last_slot)
+        if row + PREFETCHED_AHEAD < len(X):
+            prefetch(table, codes[row + PREFETCHED_AHEAD] & last_slot)
         slot, check = codes[row] & last_slot, codes[row] >> 32
         while table[slot, 1] >= 0:
             if table[slot, 0] == check:

@@ -14,6 +14,7 @@ import numpy as np
 from aimk._kernels import (
     Copies,
     Shortlists,
+    empty_shortlists,
     in_chunks,
     inlined,
     insert,
@@ -56,12 +57,12 @@ def _recheck_below(
 
 @kernel
 def _shortlist(
-    bounds: _Bounds, components: Ints, lists: Shortlists, tile: Floats, queries: Ints, slots: Ints
+    bounds: _Bounds, components: Ints, lists: Shortlists, tile: Floats, queries: Ints, first_slot: int
 ) -> None:
     """`Search.shortlist`. `tile` has shape (m, n), and holds the m queries' products with all points."""
     found, squares = np.empty(tile.shape[1], np.int64), np.empty(tile.shape[1])
     for at, query in enumerate(queries):
-        slot, limit = slots[at], np.inf
+        slot, limit = first_slot + at, np.inf
         lists.squares[slot] = np.inf
         for point in range(tile.shape[1]):  # A first list, of upper bounds, says how far to recheck.
             at_most = bounds.high[query] + bounds.high[point] - 2 * tile[at, point]
@@ -141,22 +142,20 @@ class ProductSearch:
             for first in range(0, len(queries), height):
                 advance(run_tile(first))
 
-    def shortlist(
-        self, queries: Ints, components: Ints, caps: Floats | None, lists: Shortlists, slots: Ints
-    ) -> None:
+    def shortlist(self, queries: Ints, components: Ints, caps: Floats | None, width: int) -> Shortlists:
+        lists = empty_shortlists(len(queries), width)
+
         def work(tile: Floats, part: slice) -> None:
-            _shortlist(self._bounds, components, lists, tile, queries[part], slots[part])
+            _shortlist(self._bounds, components, lists, tile, queries[part], part.start)
 
         self._over_tiles(queries, work, "Tree")
+        return lists
 
-    def neighbours(self, limit: float, copies: Copies) -> tuple[Ints, Floats]:
-        counts, totals = np.empty(len(self.points), np.int64), np.empty(len(self.points))
-
+    def neighbours(self, queries: Ints, limit: float, copies: Copies, counts: Ints, totals: Floats) -> None:
         def work(tile: Floats, part: slice) -> None:
-            _neighbours(self._bounds, limit, copies, tile, self.order[part], counts, totals)
+            _neighbours(self._bounds, limit, copies, tile, queries[part], counts, totals)
 
-        self._over_tiles(self.order, work, "Density")
-        return counts, totals
+        self._over_tiles(queries, work, "Density")
 
     def largest_square(self, queries: Ints, known: float) -> float:
         found = [known]

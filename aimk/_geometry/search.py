@@ -13,10 +13,8 @@ class Search(Protocol):
     order: Ints
     """`points[i]` is point `order[i]` of the input."""
 
-    def shortlist(
-        self, queries: Ints, components: Ints, caps: Floats | None, lists: Shortlists, slots: Ints
-    ) -> None:
-        """Refill list `slots[i]` with the points nearest to `queries[i]` outside its component.
+    def shortlist(self, queries: Ints, components: Ints, caps: Floats | None, width: int) -> Shortlists:
+        """For each query, up to `width` of the nearest points outside its component.
 
         `components` is int32, with 32 spare values after its end.
         `queries` is ascending. A component has no use for squares of `caps[component]` or more, and the
@@ -24,8 +22,11 @@ class Search(Protocol):
         how far to look.
         """
 
-    def neighbours(self, limit: float, copies: Copies) -> tuple[Ints, Floats]:
-        """For each point, the other rows at a square below `limit`: their count and summed distance."""
+    def neighbours(self, queries: Ints, limit: float, copies: Copies, counts: Ints, totals: Floats) -> None:
+        """For each query, the other rows at a square below `limit`: their count and summed distance.
+
+        `counts` and `totals` have a place for every point, and those of the queries are written.
+        """
 
     def largest_square(self, queries: Ints, known: float) -> float:
         """The largest square from one of `queries` to any point, or `known` if that is larger."""

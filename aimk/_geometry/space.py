@@ -10,6 +10,7 @@ from aimk._geometry import prim
 from aimk._geometry.boruvka import Graph, candidate_graph
 from aimk._geometry.distinct import distinct_rows, group_copies
 from aimk._geometry.kdsearch import KDSearch
+from aimk._geometry.listed import Surroundings, listed_neighbours
 from aimk._geometry.pairs import PAIR_OVERHEAD, largest_square_among_all, neighbours_among_all
 from aimk._geometry.product import ProductSearch
 from aimk._geometry.search import Search
@@ -73,6 +74,7 @@ class Space:
         self._may_switch = path is None
         points = X if n_points == len(X) else X[first_rows]
         self._search: Search | None = None
+        self._surroundings: Surroundings | None = None
         if self.path != "blocked":
             self._search = ProductSearch(points) if self.path == "product" else KDSearch(points)
             points = self._search.points
@@ -89,7 +91,10 @@ class Space:
 
     @cached_property
     def _graph(self) -> Graph | None:
-        return candidate_graph(self._search) if self._search and len(self._points) > 1 else None
+        if self._search is None or len(self._points) == 1:
+            return None
+        graph, self._surroundings = candidate_graph(self._search)
+        return graph
 
     def _edges(self, growth: prim.Growth, copies: Copies) -> tuple[Ints, Floats]:
         if len(self._points) < len(self.X) and np.count_nonzero(growth.keys == 0) > 1:
@@ -132,9 +137,18 @@ class Space:
 
     def neighbours(self, radius: float) -> tuple[Ints, Floats]:
         """For each point, the other rows within the radius: their count, and distances added in row order."""
+        limit, n_points = _first_square_beyond(radius), len(self._points)
+        # The lists are large, and are seldom wanted twice.
+        known, self._surroundings = self._surroundings, None
         if self._search is None or self.all_pairs_work(radius):
-            return neighbours_among_all(self._points, self.X, _first_square_beyond(radius))
-        return self._search.neighbours(_first_square_beyond(radius), self._copies)
+            return neighbours_among_all(self._points, self.X, limit)
+        counts, totals = np.empty(n_points, np.int64), np.empty(n_points)
+        if known is None:
+            queries = np.arange(n_points)
+        else:
+            queries = listed_neighbours(known, limit, self._copies, counts, totals)
+        self._search.neighbours(queries, limit, self._copies, counts, totals)
+        return counts, totals
 
     @cached_property
     def distance_range(self) -> tuple[float, float]:

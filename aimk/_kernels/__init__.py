@@ -7,6 +7,7 @@ that docstrings give, n counts rows, d features and k clusters. `simd` explains 
 from aimk._kernels.distance import (
     fill_panel,
     fill_squares_to_own,
+    lanes_maybe_below,
     square,
     squares_from,
     squares_to_own,
@@ -14,22 +15,22 @@ from aimk._kernels.distance import (
     to_panels,
 )
 from aimk._kernels.jit import allocator, inlined, kernel, kernel_by_dtype
+from aimk._kernels.memory import PREFETCHED_AHEAD, lower_atomically, prefetch
 from aimk._kernels.screening import (
     BATCH,
     CENTERS_AT_ONCE,
-    prefetch,
     squared_norms,
     two_cheapest_by_differences,
     two_cheapest_by_product,
 )
-from aimk._kernels.shortlist import Shortlists, empty_shortlists, insert, tie_limit
+from aimk._kernels.shortlist import SHORT, Shortlists, empty_shortlists, insert, insert_lanes, tie_limit
 from aimk._kernels.simd import (
     LANES,
-    SHORT,
     add_distances_below,
     bit_count,
     box_farthest,
     box_nearest,
+    box_nearest_along,
     lanes_above,
     lanes_below,
     lanes_other_than,
@@ -43,6 +44,7 @@ __all__ = [
     "BATCH",
     "CENTERS_AT_ONCE",
     "LANES",
+    "PREFETCHED_AHEAD",
     "SHORT",
     "Copies",
     "Scratch",
@@ -52,17 +54,21 @@ __all__ = [
     "bit_count",
     "box_farthest",
     "box_nearest",
+    "box_nearest_along",
     "empty_shortlists",
     "fill_panel",
     "fill_squares_to_own",
     "in_chunks",
     "inlined",
     "insert",
+    "insert_lanes",
     "kernel",
     "kernel_by_dtype",
     "lanes_above",
     "lanes_below",
+    "lanes_maybe_below",
     "lanes_other_than",
+    "lower_atomically",
     "lowest_bit",
     "new_scratch",
     "panel_squares",

@@ -3,13 +3,11 @@
 import numpy as np
 
 from aimk._kernels.jit import inlined, kernel, kernel_by_dtype
-from aimk._kernels.screening import prefetch
-from aimk._kernels.simd import LANES, panel_squares
-from aimk._types import Floats, Ints, Matrix
+from aimk._kernels.memory import CACHE_LINE_BYTES, PREFETCHED_AHEAD, prefetch
+from aimk._kernels.simd import LANES, lanes_below, panel_squares, rough_panel_squares
+from aimk._types import EPS, Floats, Ints, Matrix
 
-# Panels start on a cache line, or every vector load would touch two.
-_CACHE_LINE_BYTES = 64
-_PREFETCHED_AHEAD = 8
+_SMALLEST_NORMAL = float(np.finfo(np.float64).smallest_normal)
 
 
 @inlined
@@ -43,12 +41,26 @@ def squares_from(points: Floats, row: int, others: Ints, count: int, out: Floats
 
 
 @inlined
+def lanes_maybe_below(
+    panels: Floats, panel: int, points: Floats, row: int, bound: float, room: Floats
+) -> int:
+    """The lanes whose square to `points[row]` is below the bound, and maybe some that are level with it.
+
+    This takes half the time of the exact squares. `room` (32,) is overwritten.
+    """
+    rough_panel_squares(panels, panel, points, row, room)
+    # Either sum errs by at most half of EPS for each feature, or by very little where it underflows.
+    return lanes_below(room, bound * (1 + 2 * (points.shape[1] + 1) * EPS) + _SMALLEST_NORMAL)
+
+
+@inlined
 def fill_panel(panels: Floats, panel: int, points: Floats, rows: Ints) -> None:
     """Transpose up to 32 rows into a panel. Spare lanes get NaN, which no comparison selects."""
-    for feature in range(points.shape[1]):
-        for lane in range(len(rows)):
-            panels[panel, feature, lane] = points[rows[lane], feature]
-        for lane in range(len(rows), LANES):
+    for lane, row in enumerate(rows):
+        for feature in range(points.shape[1]):
+            panels[panel, feature, lane] = points[row, feature]
+    for lane in range(len(rows), LANES):
+        for feature in range(points.shape[1]):
             panels[panel, feature, lane] = np.nan
 
 
@@ -67,8 +79,9 @@ def to_panels(points: Floats, starts: Ints | None = None) -> Floats:
     if starts is None:
         starts = np.append(np.arange(0, len(points), LANES), len(points))
     size = (len(starts) - 1) * points.shape[1] * LANES
-    buffer = np.empty(size + _CACHE_LINE_BYTES // points.itemsize)
-    bytes_to_next_line = -buffer.ctypes.data % _CACHE_LINE_BYTES
+    # Panels start on a cache line, or every vector load would touch two.
+    buffer = np.empty(size + CACHE_LINE_BYTES // points.itemsize)
+    bytes_to_next_line = -buffer.ctypes.data % CACHE_LINE_BYTES
     offset = bytes_to_next_line // buffer.itemsize
     panels = buffer[offset : offset + size].reshape(-1, points.shape[1], LANES)
     _fill_panels(panels, points, starts)
@@ -94,8 +107,8 @@ def squares_to_panels(points: Floats, panels: Floats, n_rows: int) -> Floats:
 def fill_squares_to_own(X: Matrix, rows: Ints, centers: Floats, labels: Ints, out: Floats) -> None:
     """From these rows of X (n, d) to the `centers` (k, d) that their labels name. Both lists are int32."""
     for at in range(len(rows)):
-        if at + _PREFETCHED_AHEAD < len(rows):
-            prefetch(X, rows[at + _PREFETCHED_AHEAD])
+        if at + PREFETCHED_AHEAD < len(rows):
+            prefetch(X, rows[at + PREFETCHED_AHEAD])
         out[at] = square(X, rows[at], centers, labels[at])
 
 

@@ -19,8 +19,6 @@ BATCH, CENTERS_AT_ONCE = 16, 4
 
 _FLOATS, _INTS = ir.VectorType(ir.FloatType(), BATCH), ir.VectorType(cgutils.int32_t, BATCH)
 _BATCH, _LANES, _OWN, _CENTERS, _FACTS, _COSTS, _WINNERS = range(7)  # The places of the arguments.
-_CACHE_LINE_BYTES = 64
-_MOST_BYTES_PREFETCHED = 2048  # The processor finds the rest of a longer row by itself.
 
 
 def _all_lanes(value: float) -> Any:
@@ -128,26 +126,3 @@ def squared_norms(_: Any, batch: Any, lanes: Any) -> Any:
         builder.store(builder.load(total), _address(code, _LANES, 0), align=4)
 
     return types.void(batch, lanes), generator(emit)
-
-
-@intrinsic
-def prefetch(_: Any, X: Any, row: Any) -> Any:
-    """Start to load a row into the cache.
-
-    The processor cannot foresee rows that come in a scattered order.
-    """
-
-    def emit(code: Emitter, _X: Any, row: Any) -> None:
-        builder, number = code.builder, cgutils.int32_t
-        start = builder.bitcast(code.pointer(0, row), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        row_bytes = builder.extract_value(code.array(0).strides, 0)
-        most = cgutils.intp_t(_MOST_BYTES_PREFETCHED)
-        row_bytes = builder.select(builder.icmp_signed("<", row_bytes, most), row_bytes, most)
-        line = cgutils.intp_t(_CACHE_LINE_BYTES)
-        for_reading, into_second_level, as_data = number(0), number(2), number(1)
-        with cgutils.for_range_slice(builder, cgutils.intp_t(0), row_bytes, line) as (offset, _count):
-            builder.call(function, [builder.gep(start, [offset]), for_reading, into_second_level, as_data])
-
-    return types.void(X, types.intp), generator(emit)

@@ -18,8 +18,6 @@ from numba.extending import intrinsic
 
 # Enough independent sums to hide the latency of an addition, and few enough to stay in registers.
 LANES = 32
-# The width of a short list, which one or two vector registers can hold.
-SHORT = 8
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
@@ -65,14 +63,26 @@ class Emitter:
     def larger(self, first: Any, second: Any) -> Any:
         return self.builder.select(self.builder.fcmp_ordered(">", first, second), first, second)
 
-    def sum_squares(self, difference: Callable[[Any], Any], out: int) -> None:
+    def smaller(self, first: Any, second: Any) -> Any:
+        return self.builder.select(self.builder.fcmp_ordered("<", first, second), first, second)
+
+    def call(self, name: str, *vectors: Any) -> Any:
+        """One of LLVM's functions of vectors, such as `sqrt`."""
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors))
+        function = cgutils.get_or_insert_function(self.builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        return self.builder.call(function, vectors)
+
+    def sum_squares(self, difference: Callable[[Any], Any], out: int, may_fuse: bool = False) -> None:
         """Store the sum of `difference(feature)²` over the features of the panels in argument 0."""
         builder = self.builder
         total = cgutils.alloca_once(builder, _VECTOR)
         builder.store(_ZERO, total)
         with cgutils.for_range(builder, builder.extract_value(self.array(0).shape, 1)) as loop:
-            step = difference(loop.index)
-            builder.store(builder.fadd(builder.load(total), builder.fmul(step, step)), total)
+            step, so_far = difference(loop.index), builder.load(total)
+            if may_fuse:
+                builder.store(self.call("fmuladd", step, step, so_far), total)
+            else:
+                builder.store(builder.fadd(so_far, builder.fmul(step, step)), total)
         self.store(builder.load(total), out)
 
     def bits(self, operator: str, first: Any, second: Any) -> Any:
@@ -87,17 +97,24 @@ def generator(emit: Callable[..., Any]) -> Callable[..., Any]:
     return generate
 
 
-@intrinsic
-def panel_squares(_: Any, panels: Any, panel: Any, points: Any, row: Any, out: Any) -> Any:
-    """out[lane] = the squared distance from that lane of `panels[panel]` to `points[row]`."""
+def _panel_intrinsic(may_fuse: bool) -> Any:
+    def define(_: Any, panels: Any, panel: Any, points: Any, row: Any, out: Any) -> Any:
+        def emit(code: Emitter, _panels: Any, panel: Any, _points: Any, row: Any, _out: Any) -> None:
+            def difference(feature: Any) -> Any:
+                # In this order, one instruction of x86 both loads the panel's values and subtracts them.
+                return code.builder.fsub(code.spread_item(2, row, feature), code.load(0, panel, feature))
 
-    def emit(code: Emitter, _panels: Any, panel: Any, _points: Any, row: Any, _out: Any) -> None:
-        def difference(feature: Any) -> Any:
-            return code.builder.fsub(code.load(0, panel, feature), code.spread_item(2, row, feature))
+            code.sum_squares(difference, out=4, may_fuse=may_fuse)
 
-        code.sum_squares(difference, out=4)
+        return types.void(panels, types.intp, points, types.intp, out), generator(emit)
 
-    return types.void(panels, types.intp, points, types.intp, out), generator(emit)
+    return intrinsic(define)
+
+
+# (panels, panel, points, row, out): squared distances from the lanes of `panels[panel]` to `points[row]`.
+panel_squares = _panel_intrinsic(may_fuse=False)
+# The same with fused arithmetic, which is quicker and rounds otherwise. Only `lanes_maybe_below` reads them.
+rough_panel_squares = _panel_intrinsic(may_fuse=True)
 
 
 @intrinsic
@@ -106,28 +123,27 @@ def add_distances_below(_: Any, squares: Any, limit: Any, counts: Any, totals: A
 
     def emit(code: Emitter, _squares: Any, limit: Any, _counts: Any, _totals: Any) -> None:
         builder, squares = code.builder, code.load(0)
-        root = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{LANES}f64"
-        )
         is_near = builder.fcmp_ordered("<", squares, code.spread(limit))
-        for position, term in ((2, ir.Constant(_VECTOR, [1.0] * LANES)), (3, builder.call(root, [squares]))):
+        for position, term in ((2, ir.Constant(_VECTOR, [1.0] * LANES)), (3, code.call("sqrt", squares))):
             code.store(builder.fadd(code.load(position), builder.select(is_near, term, _ZERO)), position)
 
     return types.void(squares, types.float64, counts, totals), generator(emit)
 
 
-def _box_intrinsic(farthest: bool) -> Any:
+def _gap_to_box(code: Emitter, box: Any, feature: Any, farthest: bool) -> Any:
+    """Along one feature, from `panels[0]` to a box. The first arguments are (panels, lows, highs)."""
     # Rounding is monotone, so these bound the computed distances themselves and need no margin.
+    value, subtract = code.load(0, cgutils.intp_t(0), feature), code.builder.fsub
+    low, high = code.spread_item(1, box, feature), code.spread_item(2, box, feature)
+    if farthest:
+        return code.larger(subtract(value, low), subtract(high, value))
+    return subtract(code.smaller(high, code.larger(low, value)), value)
+
+
+def _box_intrinsic(farthest: bool) -> Any:
     def define(_: Any, panels: Any, lows: Any, highs: Any, box: Any, out: Any) -> Any:
         def emit(code: Emitter, _panels: Any, _lows: Any, _highs: Any, box: Any, _out: Any) -> None:
-            def difference(feature: Any) -> Any:
-                value, subtract = code.load(0, cgutils.intp_t(0), feature), code.builder.fsub
-                low, high = code.spread_item(1, box, feature), code.spread_item(2, box, feature)
-                if farthest:
-                    return code.larger(subtract(value, low), subtract(high, value))
-                return code.larger(code.larger(subtract(low, value), subtract(value, high)), _ZERO)
-
-            code.sum_squares(difference, out=4)
+            code.sum_squares(lambda feature: _gap_to_box(code, box, feature, farthest), out=4)
 
         return types.void(panels, lows, highs, types.intp, out), generator(emit)
 
@@ -137,6 +153,17 @@ def _box_intrinsic(farthest: bool) -> Any:
 # (panels, lows, highs, box, out): squared distances from `panels[0]` to the box's nearest or farthest point.
 box_nearest = _box_intrinsic(farthest=False)
 box_farthest = _box_intrinsic(farthest=True)
+
+
+@intrinsic
+def box_nearest_along(_: Any, panels: Any, lows: Any, highs: Any, box: Any, axis: Any, out: Any) -> Any:
+    """What one feature adds to `box_nearest`."""
+
+    def emit(code: Emitter, _panels: Any, _lows: Any, _highs: Any, box: Any, axis: Any, _out: Any) -> None:
+        gap = _gap_to_box(code, box, axis, farthest=False)
+        code.store(code.builder.fmul(gap, gap), 5)
+
+    return types.void(panels, lows, highs, types.intp, types.intp, out), generator(emit)
 
 
 def _comparison_intrinsic(operator: str) -> Any:
@@ -167,27 +194,6 @@ def lanes_other_than(_: Any, values: Any, first: Any, value: Any) -> Any:
         return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
 
     return types.int64(values, types.intp, types.int32), generator(emit)
-
-
-@intrinsic
-def insert_short(_: Any, items: Any, keys: Any, row: Any, item: Any, key: Any) -> Any:
-    """Insert a key and its int32 item into a sorted row of eight, without a branch. The last drops out."""
-
-    def emit(code: Emitter, _items: Any, _keys: Any, row: Any, item: Any, key: Any) -> None:
-        builder = code.builder
-        shift = [SHORT, *range(SHORT - 1)]  # The new entry, then all old ones but the last.
-        # In each of these pairs, the items come first and the keys second.
-        new = [code.spread(item, SHORT), code.spread(key, SHORT)]
-        addresses = [builder.bitcast(code.pointer(at, row), new[at].type.as_pointer()) for at in (0, 1)]
-        old = [builder.load(address, align=4) for address in addresses]
-        shifted = [code.shuffle(old[at], new[at], shift) for at in (0, 1)]
-        displaced = builder.fcmp_ordered(">", old[1], new[1])
-        behind = builder.fcmp_ordered(">", shifted[1], new[1])
-        for at in (0, 1):
-            incoming = builder.select(behind, shifted[at], new[at])
-            builder.store(builder.select(displaced, incoming, old[at]), addresses[at], align=4)
-
-    return types.void(items, keys, types.intp, types.int32, types.float64), generator(emit)
 
 
 @intrinsic

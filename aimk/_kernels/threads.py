@@ -11,8 +11,11 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
+from typing import TypeVar
 
 from aimk._progress import stage
+
+Result = TypeVar("Result")
 
 # Shorter chunks spend their time in Python, and longer ones keep Ctrl-C waiting. No result depends on these.
 _SHORT_CHUNK_SECONDS, _LONG_CHUNK_SECONDS = 0.005, 0.2
@@ -42,11 +45,14 @@ def thread_count() -> int:
     return int(setting) if setting.isdecimal() and int(setting) > 0 else _usable_cores()
 
 
-def in_chunks(work: Callable[[int, int], object], total: int, step: int, name: str = "") -> None:
-    """Call `work(start, stop)` on pieces that cover `range(total)`, of at least `step` items each."""
+def in_chunks(work: Callable[[int, int], Result], total: int, step: int, name: str = "") -> list[Result]:
+    """Call `work(start, stop)` on pieces that cover `range(total)`, of at least `step` items each.
+
+    Returns the results in the order of the pieces.
+    """
     if total <= step:
-        work(0, total)
-        return
+        return [work(0, total)]
+    results: dict[int, Result] = {}
     n_threads = min(thread_count(), math.ceil(total / step))
     lock, position = threading.Lock(), 0
 
@@ -65,7 +71,7 @@ def in_chunks(work: Callable[[int, int], object], total: int, step: int, name: s
         try:
             while (piece := claim(size))[0] < total:
                 began = time.perf_counter()
-                work(*piece)
+                results[piece[0]] = work(*piece)
                 seconds = time.perf_counter() - began
                 advance(piece[1] - piece[0])
                 if seconds < _SHORT_CHUNK_SECONDS:
@@ -86,3 +92,4 @@ def in_chunks(work: Callable[[int, int], object], total: int, step: int, name: s
             wait(running)
         for helper in running:
             helper.result()
+    return [results[start] for start in sorted(results)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from aimk._kernels import inlined, kernel_by_dtype, prefetch, square
+from aimk._kernels import PREFETCHED_AHEAD, inlined, kernel_by_dtype, prefetch, square
 from aimk._kmeans.dense_scan import Batch, Screen, pack, scan
 from aimk._kmeans.partition import EDITED, Partition, may_leave, move_if_cheaper, queue_doubtful
 from aimk._types import Floats, Ints, Matrix
@@ -16,7 +16,6 @@ _WORK_PER_CALL = 2e8
 # A centre's shift changes a distance by at most its length, but in d dimensions typically by its length / √d.
 # We count on so many times that.
 _TYPICAL_SHIFTS = 2.0
-_PREFETCHED_AHEAD = 8
 
 
 @inlined
@@ -34,8 +33,8 @@ def _recompute_edited(X: Matrix, rows: Ints, weights: Floats, partition: Partiti
         cluster, row, weight = partition.labels[point], rows[point], weights[point]
         if partition.shifts[cluster] != EDITED:
             continue
-        if point + _PREFETCHED_AHEAD < len(rows):
-            prefetch(X, rows[point + _PREFETCHED_AHEAD])
+        if point + PREFETCHED_AHEAD < len(rows):
+            prefetch(X, rows[point + PREFETCHED_AHEAD])
         if counts[cluster] == 0:
             for feature in range(X.shape[1]):
                 centers[cluster, feature] = X[row, feature]

@@ -1,0 +1,121 @@
+"""Keeps track of each point's lightest edge out of its component, while the components grow.
+
+A point's list of its nearest points mostly holds that edge, so few points have to search again.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from aimk._geometry.listed import Surroundings
+from aimk._geometry.search import Search
+from aimk._kernels import SHORT, Shortlists, in_chunks, inlined, kernel, lower_atomically, tie_limit
+from aimk._types import Floats, Ints
+
+STEP = 1 << 14  # The fewest points whose lists are worth handing to a thread.
+_SEARCHED_AT_A_TIME = 1 << 17  # This bounds the memory for the new lists.
+
+
+class _Exits(NamedTuple):
+    """Both arrays have one value for each point. An exit may be outdated: its square then is too low."""
+
+    squares: Floats
+    """Of the point's first listed edge out of its component, or infinity for none."""
+    targets: Ints
+
+
+@inlined
+def _find_exit(point: int, components: Ints, lists: Shortlists, exits: _Exits) -> None:
+    exits.squares[point] = np.inf
+    for place in range(SHORT):
+        square, target = lists.squares[point, place], lists.points[point, place]
+        if square == np.inf:
+            break
+        if components[target] != components[point]:
+            exits.squares[point], exits.targets[point] = square, target
+            break
+
+
+@inlined
+def _lower_limit(limits: Floats, component: int, square: float) -> None:
+    if tie_limit(square) < limits[component]:
+        lower_atomically(limits, component, tie_limit(square))
+
+
+@kernel
+def _contenders(
+    components: Ints, lists: Shortlists, exits: _Exits, limits: Floats, start: int, stop: int
+) -> Ints:
+    """Lower each component's limit to its lightest listed edge, over the points from `start` to `stop`.
+
+    Returns every point that may have an edge below the limit, and some more. Their exits are up to date.
+    """
+    found, count = np.empty(stop - start, np.int64), 0
+    for point in range(start, stop):
+        own = components[point]
+        if min(exits.squares[point], lists.floors[point]) >= limits[own]:
+            continue
+        if exits.squares[point] < np.inf and components[exits.targets[point]] == own:
+            _find_exit(point, components, lists, exits)
+        _lower_limit(limits, own, exits.squares[point])
+        found[count] = point  # Written for every point, so that the test below compiles without a jump.
+        count += 1 if min(exits.squares[point], lists.floors[point]) < limits[own] else 0
+    return found[:count]
+
+
+@kernel
+def _points_below(points: Ints, components: Ints, squares: Floats, limits: Floats) -> Ints:
+    """Those of the points whose square is below their component's limit."""
+    found, count = np.empty(len(points), np.int64), 0
+    for point in points:
+        found[count] = point
+        count += 1 if squares[point] < limits[components[point]] else 0
+    return found[:count]
+
+
+@kernel
+def _adopt(
+    points: Ints, found: Shortlists, components: Ints, lists: Shortlists, reaches: Floats, exits: _Exits,
+    limits: Floats,
+) -> None:  # fmt: skip
+    """Take over what a new search from these points has found. If that is nothing, the old list stays."""
+    for at, point in enumerate(points):
+        lists.floors[point] = found.floors[at]
+        if found.squares[at, 0] == np.inf:
+            continue
+        for place in range(SHORT):
+            lists.points[point, place] = found.points[at, place]
+            lists.squares[point, place] = found.squares[at, place]
+        reaches[point] = 0.0
+        exits.squares[point], exits.targets[point] = found.squares[at, 0], found.points[at, 0]
+        limits[components[point]] = min(limits[components[point]], tie_limit(found.squares[at, 0]))
+
+
+class ExitFinder:
+    """`components` (n,) starts with each point alone, and the caller merges them in place."""
+
+    def __init__(self, search: Search, components: Ints) -> None:
+        self._search, self._components = search, components
+        lists = search.shortlist(np.arange(len(components)), components, None, SHORT)
+        self.surroundings = Surroundings(lists, lists.floors.copy())
+        # An edge of a point to itself is outdated from the start.
+        self._exits = _Exits(np.zeros(len(components)), components.copy())
+
+    def _search_again(self, points: Ints, limits: Floats) -> None:
+        for start in range(0, len(points), _SEARCHED_AT_A_TIME):
+            queries = points[start : start + _SEARCHED_AT_A_TIME]
+            found = self._search.shortlist(queries, self._components, limits, SHORT)
+            _adopt(queries, found, self._components, *self.surroundings, self._exits, limits)
+
+    def lightest(self, limits: Floats) -> Ints:
+        """Lower each component's limit to the tie limit of its lightest edge out.
+
+        Returns the points that have an edge below their limit.
+        """
+        components, lists, exits = self._components, self.surroundings.lists, self._exits
+        work = partial(_contenders, components, lists, exits, limits)
+        contenders = np.concatenate(in_chunks(work, len(components), STEP))
+        doubtful = _points_below(contenders, components, lists.floors, limits)
+        self._search_again(doubtful[lists.floors[doubtful] < exits.squares[doubtful]], limits)
+        return _points_below(contenders, components, exits.squares, limits)

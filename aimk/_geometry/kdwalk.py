@@ -1,0 +1,90 @@
+"""Walks the k-d tree with 32 queries at a time.
+
+One vector operation tests a node's box against the whole batch, and a bit mask says which queries go on.
+In few dimensions that prunes nearly everything. Where it prunes little, what remains is a blocked loop:
+each leaf is loaded once for 32 queries.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aimk._geometry.kdtree import MAX_DEPTH, KDTree
+from aimk._kernels import (
+    LANES,
+    allocator,
+    bit_count,
+    box_nearest,
+    box_nearest_along,
+    fill_panel,
+    inlined,
+    lanes_below,
+)
+from aimk._types import Floats, Ints
+
+MOST_FEATURES_WITH_TIGHT_BOXES = 10
+# With fewer features, a test of the whole box costs little more than a test along one axis.
+_FEWEST_FEATURES_FOR_AN_AXIS_TEST = 4
+# How a node on the stack will be tested. Any other value is an axis that may rule it out before its box does.
+_BY_BOX, _NOT_AT_ALL = -1, -2
+
+
+class Walk(NamedTuple):
+    """One thread's batch of queries, a lane each, and its stack of (node, mask of active lanes, test).
+
+    `panel` has shape (1, d, 32) and `stack` (MAX_DEPTH, 3). The others have one value for each lane.
+    """
+
+    panel: Floats
+    stack: Ints
+    squares: Floats
+    bounds: Floats
+    components: Ints
+
+
+@allocator
+def new_walk(tree: KDTree) -> Walk:
+    panel, stack = np.empty((1, tree.points.shape[1], LANES)), np.empty((MAX_DEPTH, 3), np.int64)
+    return Walk(panel, stack, np.empty(LANES), np.zeros(LANES), np.zeros(LANES, np.int32))
+
+
+@inlined
+def _push(walk: Walk, depth: int, node: int, active: int, test: int) -> None:
+    walk.stack[depth, 0], walk.stack[depth, 1], walk.stack[depth, 2] = node, active, test
+
+
+@inlined
+def begin(tree: KDTree, batch: Ints, walk: Walk) -> int:
+    """Put the root on the stack, and return the stack's depth."""
+    fill_panel(walk.panel, 0, tree.points, batch)
+    _push(walk, 0, 0, (1 << len(batch)) - 1, _NOT_AT_ALL)
+    return 1
+
+
+@inlined
+def descend(tree: KDTree, node: int, active: int, walk: Walk, depth: int) -> int:
+    """Push both children, with the one on the side of most active queries on top. Returns the new depth."""
+    axis, left = tree.axes[node], tree.lefts[node]
+    right = active & ~lanes_below(walk.panel[0, axis], tree.cuts[node])
+    near, far = (left + 1, left) if 2 * bit_count(right) > bit_count(active) else (left, left + 1)
+    # If all queries are on one side, the near child is seldom out of reach, and the far one often is.
+    are_on_one_side = (right == 0) | (right == active)
+    has_many_features = tree.points.shape[1] >= _FEWEST_FEATURES_FOR_AN_AXIS_TEST
+    _push(walk, depth, far, active, axis if are_on_one_side & has_many_features else _BY_BOX)
+    _push(
+        walk, depth + 1, near, active, _NOT_AT_ALL if are_on_one_side & (tree.lefts[near] >= 0) else _BY_BOX
+    )
+    return depth + 2
+
+
+@inlined
+def within_reach(tree: KDTree, walk: Walk, depth: int, active: int) -> int:
+    """Those of the active lanes whose bound may reach the node at this depth of the stack."""
+    node, test = walk.stack[depth, 0], walk.stack[depth, 2]
+    if active and test >= 0:
+        box_nearest_along(walk.panel, tree.lows, tree.highs, node, test, walk.squares)
+        active &= lanes_below(walk.squares, walk.bounds)
+    if active and test != _NOT_AT_ALL:
+        box_nearest(walk.panel, tree.lows, tree.highs, node, walk.squares)
+        active &= lanes_below(walk.squares, walk.bounds)
+    return active
