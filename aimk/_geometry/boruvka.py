@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._geometry.exits import STEP, ExitFinder
+from aimk._geometry.exits import ExitFinder
 from aimk._geometry.listed import Surroundings
 from aimk._geometry.search import Search
 from aimk._kernels import LANES, Shortlists, in_chunks, inlined, kernel, tie_limit
@@ -22,6 +22,7 @@ _EDGES_PER_POINT = 64
 _EDGES_ALWAYS_ALLOWED = 1 << 20
 # Each new search for cut-off ties makes the lists this many times wider, so that few searches are needed.
 _WIDENING = 3
+_STEP = 1 << 14  # The fewest points whose ties are worth handing to a thread.
 
 
 class Graph(NamedTuple):
@@ -66,7 +67,7 @@ def _ties_on_threads(
     def work(start: int, stop: int) -> tuple[Ints, Ints, Floats, Ints]:
         return _ties(points[start:stop], slots[start:stop], lists, components, limits)
 
-    found = in_chunks(work, len(points), STEP)
+    found = in_chunks(work, len(points), _STEP)
     return [Graph(*piece[:3]) for piece in found], np.concatenate([piece[3] for piece in found])
 
 

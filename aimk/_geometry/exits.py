@@ -13,7 +13,7 @@ from aimk._geometry.search import Search
 from aimk._kernels import SHORT, Shortlists, in_chunks, inlined, kernel, lower_atomically, tie_limit
 from aimk._types import Floats, Ints
 
-STEP = 1 << 14  # The fewest points whose lists are worth handing to a thread.
+_STEP = 1 << 14  # The fewest points whose lists are worth handing to a thread.
 _SEARCHED_AT_A_TIME = 1 << 17  # This bounds the memory for the new lists.
 
 
@@ -65,12 +65,22 @@ def _contenders(
 
 
 @kernel
-def _points_below(points: Ints, components: Ints, squares: Floats, limits: Floats) -> Ints:
-    """Those of the points whose square is below their component's limit."""
+def _stale(points: Ints, components: Ints, floors: Floats, exits: _Exits, limits: Floats) -> Ints:
+    """Those of the points whose list may lack an edge that is below both their exit and their limit."""
     found, count = np.empty(len(points), np.int64), 0
     for point in points:
         found[count] = point
-        count += 1 if squares[point] < limits[components[point]] else 0
+        count += 1 if floors[point] < min(limits[components[point]], exits.squares[point]) else 0
+    return found[:count]
+
+
+@kernel
+def _leading(points: Ints, components: Ints, exits: _Exits, limits: Floats) -> Ints:
+    """Those of the points whose exit is below their component's limit."""
+    found, count = np.empty(len(points), np.int64), 0
+    for point in points:
+        found[count] = point
+        count += 1 if exits.squares[point] < limits[components[point]] else 0
     return found[:count]
 
 
@@ -115,7 +125,6 @@ class ExitFinder:
         """
         components, lists, exits = self._components, self.surroundings.lists, self._exits
         work = partial(_contenders, components, lists, exits, limits)
-        contenders = np.concatenate(in_chunks(work, len(components), STEP))
-        doubtful = _points_below(contenders, components, lists.floors, limits)
-        self._search_again(doubtful[lists.floors[doubtful] < exits.squares[doubtful]], limits)
-        return _points_below(contenders, components, exits.squares, limits)
+        contenders = np.concatenate(in_chunks(work, len(components), _STEP))
+        self._search_again(_stale(contenders, components, lists.floors, exits, limits), limits)
+        return _leading(contenders, components, exits, limits)

@@ -97,8 +97,12 @@ def _scan_leaf(
         lane = lowest_bit(active)
         active &= active - 1
         slot, own = first_slot + lane, walk.components[lane]
+        if len(caps):  # The query before may just have lowered it.
+            bounds[lane] = min(bounds[lane], caps[own])
         panel_squares(tree.panels, leaf, tree.points, batch[lane], walk.squares)
         hits = lanes_below(walk.squares, bounds[lane]) & lanes_other_than(components, first, own)
+        if not hits:
+            continue
         insert_lanes(lists, slot, first, walk.squares, hits)
         bounds[lane] = min(bounds[lane], lists.squares[slot, -1])
         # Threads may overwrite each other here: any value written is a valid cap.

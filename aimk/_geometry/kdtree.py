@@ -15,6 +15,8 @@ _PACKED_BELOW = 8 * LANES
 _MOST_LOPSIDED = 16
 # Threads build the branches of up to so many points, which fit in a core's cache.
 _BRANCH_SIZE = 1 << 13
+# A small tree has smaller branches, or the threads would get uneven shares.
+_FEWEST_BRANCHES, _SMALLEST_BRANCH_SIZE = 4, 1 << 11
 # Each split leaves at most 15/16 of a node on one side, which bounds the depth for any int32 size.
 MAX_DEPTH = 320
 
@@ -131,18 +133,18 @@ def _split(points: Floats, order: Ints, leaf_size: int) -> tuple[Ints, Ints, Flo
 def _boxes(points: Floats, lefts: Ints, panel_starts: Ints) -> tuple[Floats, Floats]:
     """The lowest and highest corner of each node's box, both of shape (n_nodes, d)."""
     shape = (len(lefts), points.shape[1])
-    lows, highs = np.full(shape, np.inf), np.full(shape, -np.inf)
+    lows, highs = np.empty(shape), np.empty(shape)
     for node in range(len(lefts) - 1, -1, -1):
         left = lefts[node]
-        if left >= 0:
-            for feature in range(shape[1]):
-                lows[node, feature] = min(lows[left, feature], lows[left + 1, feature])
-                highs[node, feature] = max(highs[left, feature], highs[left + 1, feature])
-            continue
-        for point in range(panel_starts[~left], panel_starts[~left + 1]):
-            for feature in range(shape[1]):
-                lows[node, feature] = min(lows[node, feature], points[point, feature])
-                highs[node, feature] = max(highs[node, feature], points[point, feature])
+        for feature in range(shape[1]):
+            if left >= 0:
+                low = min(lows[left, feature], lows[left + 1, feature])
+                high = max(highs[left, feature], highs[left + 1, feature])
+            else:
+                low, high = np.inf, -np.inf
+                for value in points[panel_starts[~left] : panel_starts[~left + 1], feature]:
+                    low, high = min(low, value), max(high, value)
+            lows[node, feature], highs[node, feature] = low, high
     return lows, highs
 
 
@@ -166,7 +168,8 @@ def _grafted(trunk: _Nodes, branches: list[_Nodes]) -> _Nodes:
 def build(points: Floats) -> tuple[KDTree, Ints]:
     """The tree, which holds the points in leaf order, and that order."""
     order, ordered = np.arange(len(points)), np.empty_like(points)
-    trunk = _Nodes(*_split(points, order, _BRANCH_SIZE))
+    branch_size = min(_BRANCH_SIZE, max(_SMALLEST_BRANCH_SIZE, len(points) // _FEWEST_BRANCHES))
+    trunk = _Nodes(*_split(points, order, branch_size))
     branches = [trunk] * (len(trunk.panel_starts) - 1)
 
     def work(start: int, stop: int) -> None:
@@ -174,7 +177,8 @@ def build(points: Floats) -> tuple[KDTree, Ints]:
             part = slice(*trunk.panel_starts[branch : branch + 2])
             own_points, own_order = points.take(order[part], axis=0), np.arange(part.stop - part.start)
             branches[branch] = _Nodes(*_split(own_points, own_order, LANES))
-            ordered[part], order[part] = own_points.take(own_order, axis=0), order[part].take(own_order)
+            own_points.take(own_order, axis=0, out=ordered[part], mode="clip")  # Other modes make a copy.
+            order[part] = order[part].take(own_order)
 
     in_chunks(work, len(branches), 1)
     lefts, axes, cuts, panel_starts = _grafted(trunk, branches)

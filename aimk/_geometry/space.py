@@ -31,7 +31,8 @@ _BLOCKED_WORK = 1e8
 # of all pairs for each feature, which so many pairs are enough to judge.
 _SHARE_PER_FEATURE, _LARGEST_SHARE_SEARCHED, _SAMPLED_PAIRS = 1 / 64, 1 / 4, 256
 _SAMPLED_PAIRS_OF_MANY_FEATURES = 48  # Each costs more there, and a share of a quarter is easier to see.
-_ROWS_FOR_A_CENTRE = 4096
+_SAMPLED_PLACES = np.random.RandomState(0).rand(2, _SAMPLED_PAIRS)
+_ROWS_FOR_A_CENTRE = 1024
 _UNDERFLOW = 1e-150  # Squares of smaller distances lose their precision.
 
 
@@ -121,7 +122,7 @@ class Space:
     @cached_property
     def _sampled_squares(self) -> Floats:
         n_pairs = _SAMPLED_PAIRS if self.path == "tree" else _SAMPLED_PAIRS_OF_MANY_FEATURES
-        first, second = np.random.RandomState(0).randint(len(self.X), size=(2, n_pairs))
+        first, second = (_SAMPLED_PLACES[:, :n_pairs] * len(self.X)).astype(np.int64)
         return squares_to_own(self.X[first], self.X, second)
 
     def all_pairs_work(self, radius: float) -> float:

@@ -14,7 +14,7 @@ THRESHOLD_RULES = ("max", "mean", "min")
 
 def _mean(values: Floats) -> float:
     """The mean, summed without rounding error, and clamped so that equal values give that very value."""
-    mean = math.fsum(values.tolist()) / len(values)
+    mean = math.fsum(values.data) / len(values)
     return float(np.clip(mean, values.min(), values.max()))
 
 
