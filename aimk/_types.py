@@ -12,4 +12,7 @@ Matrix = Any
 Ints = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 
+# The type of the numbers of points. Numba tests a signed index for being negative, each time that it is used.
+Index: Any = np.uint32
+
 EPS = float(np.finfo(np.float64).eps)

@@ -15,7 +15,7 @@ from aimk._geometry.exits import ExitFinder
 from aimk._geometry.listed import Surroundings
 from aimk._geometry.search import Search
 from aimk._kernels import LANES, Shortlists, in_chunks, inlined, kernel, tie_limit
-from aimk._types import Floats, Ints, Mask
+from aimk._types import Floats, Index, Ints, Mask
 
 # Past this many candidates a point, ties are so rife that the graph would not be sparse.
 _EDGES_PER_POINT = 64
@@ -43,8 +43,8 @@ def _ties(
     that may have cut ties off gives no edges, and its point is returned last.
     """
     most = len(points) * lists.points.shape[1]
-    sources, targets, squares = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most)
-    cut_off, count, n_cut_off = np.empty(len(points), np.int64), 0, 0
+    sources, targets, squares = np.empty(most, Index), np.empty(most, Index), np.empty(most)
+    cut_off, count, n_cut_off = np.empty(len(points), Index), 0, 0
     for at, point in enumerate(points):
         limit = limits[components[point]]
         if lists.floors[slots[at]] < limit:
@@ -122,7 +122,7 @@ class _Rounds:
     def __init__(self, search: Search) -> None:
         count = len(search.points)
         self._search = search
-        self._components = np.arange(count + LANES, dtype=np.int32)[:count]
+        self._components = np.arange(count + LANES, dtype=Index)[:count]
         self.finder = ExitFinder(search, self._components)
         self.sizes = np.ones(count, np.int64)
         self._allowed = _EDGES_PER_POINT * count + _EDGES_ALWAYS_ALLOWED
@@ -140,7 +140,10 @@ class _Rounds:
                 return None
             if not len(points):
                 return _joined(pieces)
-            lists, slots = self._search.shortlist(points, components, limits, width), np.arange(len(points))
+            lists, slots = (
+                self._search.shortlist(points, components, limits, width),
+                np.arange(len(points), dtype=Index),
+            )
 
     def next_edges(self) -> Graph | None:
         """One round. Returns the edges that it recorded, or None if there are too many."""

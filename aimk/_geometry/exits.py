@@ -11,7 +11,7 @@ import numpy as np
 from aimk._geometry.listed import Surroundings
 from aimk._geometry.search import Search
 from aimk._kernels import SHORT, Shortlists, in_chunks, inlined, kernel, lower_atomically, tie_limit
-from aimk._types import Floats, Ints
+from aimk._types import Floats, Index, Ints
 
 _STEP = 1 << 14  # The fewest points whose lists are worth handing to a thread.
 _SEARCHED_AT_A_TIME = 1 << 17  # This bounds the memory for the new lists.
@@ -51,7 +51,7 @@ def _contenders(
 
     Returns every point that may have an edge below the limit, and some more. Their exits are up to date.
     """
-    found, count = np.empty(stop - start, np.int64), 0
+    found, count = np.empty(stop - start, Index), 0
     for point in range(start, stop):
         own = components[point]
         if min(exits.squares[point], lists.floors[point]) >= limits[own]:
@@ -67,7 +67,7 @@ def _contenders(
 @kernel
 def _stale(points: Ints, components: Ints, floors: Floats, exits: _Exits, limits: Floats) -> Ints:
     """Those of the points whose list may lack an edge that is below both their exit and their limit."""
-    found, count = np.empty(len(points), np.int64), 0
+    found, count = np.empty(len(points), Index), 0
     for point in points:
         found[count] = point
         count += 1 if floors[point] < min(limits[components[point]], exits.squares[point]) else 0
@@ -77,7 +77,7 @@ def _stale(points: Ints, components: Ints, floors: Floats, exits: _Exits, limits
 @kernel
 def _leading(points: Ints, components: Ints, exits: _Exits, limits: Floats) -> Ints:
     """Those of the points whose exit is below their component's limit."""
-    found, count = np.empty(len(points), np.int64), 0
+    found, count = np.empty(len(points), Index), 0
     for point in points:
         found[count] = point
         count += 1 if exits.squares[point] < limits[components[point]] else 0
@@ -107,7 +107,7 @@ class ExitFinder:
 
     def __init__(self, search: Search, components: Ints) -> None:
         self._search, self._components = search, components
-        lists = search.shortlist(np.arange(len(components)), components, None, SHORT)
+        lists = search.shortlist(np.arange(len(components), dtype=Index), components, None, SHORT)
         self.surroundings = Surroundings(lists, lists.floors.copy())
         # An edge of a point to itself is outdated from the start.
         self._exits = _Exits(np.zeros(len(components)), components.copy())

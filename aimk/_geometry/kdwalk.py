@@ -20,7 +20,7 @@ from aimk._kernels import (
     inlined,
     lanes_below,
 )
-from aimk._types import Floats, Ints
+from aimk._types import Floats, Index, Ints
 
 MOST_FEATURES_WITH_TIGHT_BOXES = 10
 # With fewer features, a test of the whole box costs little more than a test along one axis.
@@ -45,7 +45,7 @@ class Walk(NamedTuple):
 @allocator
 def new_walk(tree: KDTree) -> Walk:
     panel, stack = np.empty((1, tree.points.shape[1], LANES)), np.empty((MAX_DEPTH, 3), np.int64)
-    return Walk(panel, stack, np.empty(LANES), np.zeros(LANES), np.zeros(LANES, np.int32))
+    return Walk(panel, stack, np.empty(LANES), np.zeros(LANES), np.zeros(LANES, Index))
 
 
 @inlined

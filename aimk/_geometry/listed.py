@@ -8,7 +8,7 @@ import numpy as np
 from aimk._kernels import SHORT, Copies, Shortlists, in_chunks, kernel, new_scratch, tally
 from aimk._types import Floats, Ints
 
-_STEP = 1 << 12  # The fewest points that are worth handing to a thread.
+_STEP = 1 << 14  # The fewest points that are worth handing to a thread.
 
 
 class Surroundings(NamedTuple):

@@ -14,7 +14,7 @@ from aimk._geometry.boruvka import Graph
 from aimk._geometry.distinct import group_copies
 from aimk._kernels import LANES, Copies, inlined, kernel, lanes_below, lowest_bit, panel_squares, to_panels
 from aimk._progress import stage
-from aimk._types import Floats, Ints, Mask
+from aimk._types import Floats, Index, Ints, Mask
 
 # The work between two returns to Python, which must come often enough for Ctrl-C and the progress bar.
 _CELLS_PER_CALL = 1 << 28
@@ -188,7 +188,7 @@ def in_any_order(graph: Graph, rows: Ints) -> Growth:
     root = int(growth.sequence[0])
     core = np.flatnonzero(_pluck_leaves(graph, root, growth, is_plucked))
     if len(core):
-        numbers, left = np.empty(len(rows), np.int32), np.flatnonzero(~is_plucked)
+        numbers, left = np.empty(len(rows), Index), np.flatnonzero(~is_plucked)
         numbers[core] = np.arange(len(core))
         edges = Graph(numbers[graph.sources[left]], numbers[graph.targets[left]], graph.squares[left])
         of_core = over_graph(edges, rows[core])

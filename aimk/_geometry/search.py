@@ -16,7 +16,7 @@ class Search(Protocol):
     def shortlist(self, queries: Ints, components: Ints, caps: Floats | None, width: int) -> Shortlists:
         """For each query, up to `width` of the nearest points outside its component.
 
-        `components` is int32, with 32 spare values after its end.
+        Both arrays are of type `Index`. `components` has 32 spare values after its end, and
         `queries` is ascending. A component has no use for squares of `caps[component]` or more, and the
         search may lower a cap to the tie limit of an edge that it finds. Without caps, the search chooses
         how far to look.

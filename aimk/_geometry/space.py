@@ -144,9 +144,8 @@ class Space:
         if self._search is None or self.all_pairs_work(radius):
             return neighbours_among_all(self._points, self.X, limit)
         counts, totals = np.empty(n_points, np.int64), np.empty(n_points)
-        if known is None:
-            queries = np.arange(n_points)
-        else:
+        queries: Ints = np.arange(n_points)
+        if known is not None:
             queries = listed_neighbours(known, limit, self._copies, counts, totals)
         self._search.neighbours(queries, limit, self._copies, counts, totals)
         return counts, totals

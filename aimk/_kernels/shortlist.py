@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 
 from aimk._kernels.jit import inlined
 from aimk._kernels.simd import Emitter, generator, lowest_bit
-from aimk._types import EPS, Floats, Ints
+from aimk._types import EPS, Floats, Index, Ints
 
 # The width of a short list, which one or two vector registers can hold.
 SHORT = 8
@@ -30,7 +30,7 @@ class Shortlists(NamedTuple):
 
 
 def empty_shortlists(count: int, width: int) -> Shortlists:
-    return Shortlists(np.empty((count, width), np.int32), np.empty((count, width)), np.empty(count))
+    return Shortlists(np.empty((count, width), Index), np.empty((count, width)), np.empty(count))
 
 
 @inlined

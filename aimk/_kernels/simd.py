@@ -9,6 +9,7 @@ All arrays must be C-contiguous, and float64 unless stated. Nothing here checks 
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -19,6 +20,7 @@ from numba.extending import intrinsic
 # Enough independent sums to hide the latency of an addition, and few enough to stay in registers.
 LANES = 32
 
+_ALL_LANES, _HALVES = range(LANES), (range(LANES // 2), range(LANES // 2, LANES))
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
 
@@ -40,12 +42,15 @@ class Emitter:
         padded = [*indices] + [cgutils.intp_t(0)] * (kind.ndim - len(indices))
         return cgutils.get_item_pointer(self.context, self.builder, kind, self.array(position), padded)
 
-    def load(self, position: int, *indices: Any) -> Any:
-        address = self.builder.bitcast(self.pointer(position, *indices), _VECTOR.as_pointer())
-        return self.builder.load(address, align=8)
+    def _lanes_from(self, first_lane: Any, lanes: range) -> Any:
+        start = self.builder.gep(first_lane, [cgutils.intp_t(lanes.start)])
+        return self.builder.bitcast(start, ir.VectorType(ir.DoubleType(), len(lanes)).as_pointer())
 
-    def store(self, value: Any, position: int) -> None:
-        self.builder.store(value, self.builder.bitcast(self.pointer(position), _VECTOR.as_pointer()), align=8)
+    def load(self, position: int, *indices: Any, lanes: range = _ALL_LANES) -> Any:
+        return self.builder.load(self._lanes_from(self.pointer(position, *indices), lanes), align=8)
+
+    def store(self, value: Any, position: int, lanes: range = _ALL_LANES) -> None:
+        self.builder.store(value, self._lanes_from(self.pointer(position), lanes), align=8)
 
     def shuffle(self, first: Any, second: Any, picks: list[int]) -> Any:
         mask = ir.Constant(ir.VectorType(cgutils.int32_t, len(picks)), picks)
@@ -57,8 +62,8 @@ class Emitter:
             self.builder.insert_element(blank, scalar, cgutils.int32_t(0)), blank, [0] * width
         )
 
-    def spread_item(self, position: int, *indices: Any) -> Any:
-        return self.spread(self.builder.load(self.pointer(position, *indices)))
+    def spread_item(self, position: int, *indices: Any, width: int = LANES) -> Any:
+        return self.spread(self.builder.load(self.pointer(position, *indices)), width)
 
     def larger(self, first: Any, second: Any) -> Any:
         return self.builder.select(self.builder.fcmp_ordered(">", first, second), first, second)
@@ -72,18 +77,20 @@ class Emitter:
         function = cgutils.get_or_insert_function(self.builder.module, kind, f"llvm.{name}.v{LANES}f64")
         return self.builder.call(function, vectors)
 
-    def sum_squares(self, difference: Callable[[Any], Any], out: int, may_fuse: bool = False) -> None:
+    def sum_squares(
+        self, difference: Callable[[Any], Any], out: int, lanes: range = _ALL_LANES, may_fuse: bool = False
+    ) -> None:
         """Store the sum of `difference(feature)²` over the features of the panels in argument 0."""
         builder = self.builder
-        total = cgutils.alloca_once(builder, _VECTOR)
-        builder.store(_ZERO, total)
+        zero = self.spread(ir.DoubleType()(0), len(lanes))
+        total = cgutils.alloca_once_value(builder, zero)
         with cgutils.for_range(builder, builder.extract_value(self.array(0).shape, 1)) as loop:
             step, so_far = difference(loop.index), builder.load(total)
             if may_fuse:
                 builder.store(self.call("fmuladd", step, step, so_far), total)
             else:
                 builder.store(builder.fadd(so_far, builder.fmul(step, step)), total)
-        self.store(builder.load(total), out)
+        self.store(builder.load(total), out, lanes)
 
     def bits(self, operator: str, first: Any, second: Any) -> Any:
         flags = self.builder.fcmp_ordered(operator, first, second)
@@ -130,11 +137,11 @@ def add_distances_below(_: Any, squares: Any, limit: Any, counts: Any, totals: A
     return types.void(squares, types.float64, counts, totals), generator(emit)
 
 
-def _gap_to_box(code: Emitter, box: Any, feature: Any, farthest: bool) -> Any:
+def _gap_to_box(code: Emitter, box: Any, lanes: range, farthest: bool, feature: Any) -> Any:
     """Along one feature, from `panels[0]` to a box. The first arguments are (panels, lows, highs)."""
     # Rounding is monotone, so these bound the computed distances themselves and need no margin.
-    value, subtract = code.load(0, cgutils.intp_t(0), feature), code.builder.fsub
-    low, high = code.spread_item(1, box, feature), code.spread_item(2, box, feature)
+    value, subtract = code.load(0, cgutils.intp_t(0), feature, lanes=lanes), code.builder.fsub
+    low, high = (code.spread_item(corner, box, feature, width=len(lanes)) for corner in (1, 2))
     if farthest:
         return code.larger(subtract(value, low), subtract(high, value))
     return subtract(code.smaller(high, code.larger(low, value)), value)
@@ -143,7 +150,8 @@ def _gap_to_box(code: Emitter, box: Any, feature: Any, farthest: bool) -> Any:
 def _box_intrinsic(farthest: bool) -> Any:
     def define(_: Any, panels: Any, lows: Any, highs: Any, box: Any, out: Any) -> Any:
         def emit(code: Emitter, _panels: Any, _lows: Any, _highs: Any, box: Any, _out: Any) -> None:
-            code.sum_squares(lambda feature: _gap_to_box(code, box, feature, farthest), out=4)
+            for lanes in _HALVES:  # AVX2 has too few registers for all lanes at once.
+                code.sum_squares(partial(_gap_to_box, code, box, lanes, farthest), out=4, lanes=lanes)
 
         return types.void(panels, lows, highs, types.intp, out), generator(emit)
 
@@ -160,7 +168,7 @@ def box_nearest_along(_: Any, panels: Any, lows: Any, highs: Any, box: Any, axis
     """What one feature adds to `box_nearest`."""
 
     def emit(code: Emitter, _panels: Any, _lows: Any, _highs: Any, box: Any, axis: Any, _out: Any) -> None:
-        gap = _gap_to_box(code, box, axis, farthest=False)
+        gap = _gap_to_box(code, box, _ALL_LANES, farthest=False, feature=axis)
         code.store(code.builder.fmul(gap, gap), 5)
 
     return types.void(panels, lows, highs, types.intp, types.intp, out), generator(emit)
@@ -185,7 +193,7 @@ lanes_above = _comparison_intrinsic(">")
 
 @intrinsic
 def lanes_other_than(_: Any, values: Any, first: Any, value: Any) -> Any:
-    """One bit for each of the 32 int32 values from `values[first]` on, set where it is not `value`."""
+    """One bit for each of the 32-bit values from `values[first]` on, set where it is not `value`."""
 
     def emit(code: Emitter, _values: Any, first: Any, value: Any) -> Any:
         builder, kind = code.builder, ir.VectorType(cgutils.int32_t, LANES)

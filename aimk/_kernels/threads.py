@@ -9,7 +9,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
@@ -89,7 +89,8 @@ def in_chunks(work: Callable[[int, int], Result], total: int, step: int, name: s
         finally:
             # A helper that has not begun, as when the pool is busy with another caller, is no longer needed.
             running = [helper for helper in helpers if not helper.cancel()]
-            wait(running)
+            for helper in running:
+                helper.exception()  # Waits for it.
         for helper in running:
             helper.result()
     return [results[start] for start in sorted(results)]

@@ -19,6 +19,11 @@ def _scale(smallest: float, largest: float) -> Scale:
     return float(smallest), float(largest - smallest)
 
 
+def _sum_of_two_largest(values: Floats) -> float:
+    first = values.argmax()
+    return float(values[first] + np.delete(values, first).max())
+
+
 class _Candidates(NamedTuple):
     """The rows in panels.
 
@@ -75,8 +80,7 @@ def choose_seeds(space: Space, density: Floats, n_clusters: int, lam: float) -> 
         return rows
     X = space.X
     # The extreme sums of two densities are those of the two smallest and of the two largest.
-    ends = np.partition(density, (1, -2))
-    density_scale = _scale(ends[0] + ends[1], ends[-1] + ends[-2])
+    density_scale = _scale(-_sum_of_two_largest(-density), _sum_of_two_largest(density))
     if lam:
         scales = (_scale(*space.distance_range), density_scale)
         panels = to_panels(X)
