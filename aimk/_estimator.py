@@ -10,12 +10,11 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from aimk._arrays import checked_matrix, checked_weights, dense_rows
-from aimk._kmeans import MAX_ROUNDS, distances_to, nearest_centers, squares_to_nearest
+from aimk._kmeans import MAX_ROUNDS, distances_to, nearest_centers, sse_to_nearest
 from aimk._progress import showing_progress
 from aimk._seeding import Lambda, SampleSize, Seed, Settings, check_settings, papers_fit, refined_fit
-from aimk._types import Floats, Ints, Matrix
+from aimk._types import MOST_EFFORT, Floats, Ints, Matrix
 
-_MOST_EFFORT = 1e6
 _PICKLE_FORMAT = 1
 
 
@@ -101,9 +100,9 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         if not isinstance(self.refine, bool | np.bool_):
             raise ValueError(f"refine must be True or False, not {self.refine!r}.")
         is_number = isinstance(self.effort, Real) and not isinstance(self.effort, bool)
-        if not (is_number and 0 < self.effort <= _MOST_EFFORT):
+        if not (is_number and 0 < self.effort <= MOST_EFFORT):
             raise ValueError(
-                f"effort must be a positive number of at most {_MOST_EFFORT:,.0f}, not {self.effort!r}."
+                f"effort must be a positive number of at most {MOST_EFFORT:,}, not {self.effort!r}."
             )
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
@@ -158,9 +157,8 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the SSE of X about the fitted centres. `y` is ignored."""
-        squares = squares_to_nearest(*self._data_and_centers(X))
-        weights = checked_weights(sample_weight, len(squares))
-        return -float((squares if weights is None else squares * weights).sum())
+        X, centers = self._data_and_centers(X)
+        return -sse_to_nearest(X, centers, checked_weights(sample_weight, X.shape[0]))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

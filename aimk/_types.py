@@ -1,4 +1,4 @@
-"""Array aliases."""
+"""Array aliases, and the few constants that all folders share."""
 
 from typing import Any
 
@@ -16,3 +16,4 @@ Mask = NDArray[np.bool_]
 Index: Any = np.uint32
 
 EPS = float(np.finfo(np.float64).eps)
+MOST_EFFORT = 1_000_000  # For `AIMKMeans(effort=...)` and for `--effort`.

@@ -25,8 +25,9 @@ from aimk._files import (
     sheet_in,
     write_labelled,
 )
+from aimk._types import MOST_EFFORT
 
-_MOST_TRIALS, _MOST_EFFORT = 100, 1_000_000
+_MOST_TRIALS = 100
 _MOST_CENTER_CELLS = 1 << 27  # 1 GiB, of which the fit and the profiles hold several copies.
 # A new row is far if it lies this many times as far from its centre as all but this share of the fit's rows.
 _FAR_FACTOR, _FAR_SHARE = 1.5, 0.01
@@ -120,8 +121,8 @@ def _writers(result: Result, options: Namespace) -> dict[str, Writer]:
 def cluster(options: Namespace) -> None:
     if isinstance(options.k, range) and len(options.k) > _MOST_TRIALS:
         raise InputError(f"a range for -k may have at most {_MOST_TRIALS} values, not {len(options.k):,}.")
-    if not 0 < options.effort <= _MOST_EFFORT:
-        raise InputError(f"--effort must be above 0 and at most {_MOST_EFFORT:,}, not {options.effort:g}.")
+    if not 0 < options.effort <= MOST_EFFORT:
+        raise InputError(f"--effort must be above 0 and at most {MOST_EFFORT:,}, not {options.effort:g}.")
     targets = Targets(options, [options.file])
     result = _analyse(options, _read(options))
     targets.write(_writers(result, options), summary_of(result))

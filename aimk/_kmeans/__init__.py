@@ -5,7 +5,7 @@ To read the search, begin with `optimiser`, and go down through `ladder`, `searc
 """
 
 from aimk._kmeans.canonical import canonical_rows
-from aimk._kmeans.labelling import distances_to, nearest_centers, squares_to_nearest
+from aimk._kmeans.labelling import distances_to, nearest_centers, sse_to_nearest
 from aimk._kmeans.matlab import MAX_ROUNDS, UNWEIGHTED, Clustering, assign, lloyd, means_of, sse_of
 from aimk._kmeans.optimiser import optimise
 
@@ -20,6 +20,6 @@ __all__ = [
     "means_of",
     "nearest_centers",
     "optimise",
-    "squares_to_nearest",
     "sse_of",
+    "sse_to_nearest",
 ]

@@ -32,9 +32,11 @@ def nearest_centers(X: Matrix, centers: Floats) -> Ints:
     return points.nearest(centers).astype(np.int64)
 
 
-def squares_to_nearest(X: Matrix, centers: Floats) -> Floats:
+def sse_to_nearest(X: Matrix, centers: Floats, weights: Floats | None) -> float:
+    """The weighted sum of squared distances from the rows to their nearest centres."""
     points, centers = _points_and_centers(X, centers)
-    return points.squares(centers, points.nearest(centers))
+    squares = points.squares(centers, points.nearest(centers))
+    return float((squares if weights is None else squares * weights).sum())
 
 
 def distances_to(X: Matrix, centers: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aimk._arrays import folded, is_better_dense
-from aimk._kmeans import MAX_ROUNDS, Clustering, canonical_rows, nearest_centers, optimise, squares_to_nearest
+from aimk._kmeans import MAX_ROUNDS, Clustering, canonical_rows, nearest_centers, optimise, sse_to_nearest
 from aimk._seeding.sampling import SampleSize, Seed, random_from, sample_rows
 from aimk._seeding.starts import Lambda, Start, best_run, candidate_starts
 from aimk._types import Floats, Ints, Matrix
@@ -33,6 +33,7 @@ class Fit(NamedTuple):
     start: Start
     clustering: Clustering
     n_distinct: int
+    """The distinct rows. Counting may stop at the number of clusters."""
     has_converged: bool = True
 
 
@@ -59,6 +60,13 @@ def _weighted_run(X: Matrix, weights: Floats, settings: Settings) -> tuple[Start
     return Start(start.lam, rows[start.rows]), clustering._replace(labels=labels)
 
 
+def _count_distinct(X: Matrix, weights: Floats | None, start: Ints) -> int:
+    """The distinct rows of X, up to the number of clusters. Mostly the start alone shows that many."""
+    if len(canonical_rows(X[start], None)[0]) == len(start):
+        return len(start)
+    return min(len(canonical_rows(X, weights)[0]), len(start))
+
+
 def papers_fit(X: Matrix, weights: Floats | None, settings: Settings) -> Fit:
     if weights is None:
         start, clustering = best_run(X, candidate_starts(X, *settings))
@@ -66,9 +74,8 @@ def papers_fit(X: Matrix, weights: Floats | None, settings: Settings) -> Fit:
         start, clustering = _weighted_run(X, weights, settings)
     has_converged = True
     if clustering.rounds == MAX_ROUNDS:
-        squares = squares_to_nearest(X, clustering.centers)
-        has_converged = (squares if weights is None else squares * weights).sum() >= clustering.sse * _SETTLED
-    return Fit(start, clustering, len(canonical_rows(X, weights)[0]), has_converged)
+        has_converged = sse_to_nearest(X, clustering.centers, weights) >= clustering.sse * _SETTLED
+    return Fit(start, clustering, _count_distinct(X, weights, start.rows), has_converged)
 
 
 def refined_fit(X: Matrix, weights: Floats | None, settings: Settings, effort: float) -> Fit:

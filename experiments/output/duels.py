@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 
+from aimk._files import counted
 from experiments.analysis.significance import ALPHA, Duel, fewest_sets
-from experiments.output.model import Entry, counted, listed, plain_row
+from experiments.output.model import Entry, listed, plain_row
 
 DUEL_COLUMNS = ["Wins", "Ties", "Losses", "Difference", "95% interval", "p-value", "Corrected", "Outcome"]
 HOW_DUELS_ARE_TESTED = (

@@ -113,10 +113,6 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def standing_by_count(n_held: int, n_tested: int) -> str:
     if n_held == n_tested:
         return HOLDS

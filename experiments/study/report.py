@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from aimk._errors import InputError
+from aimk._files import counted
 from experiments.cells.engine import Engine
 from experiments.config.schema import RunConfig, as_list
 from experiments.output.duels import too_few_sets
-from experiments.output.model import LABEL_PICKED, Finding, Report, Section, counted, listed
+from experiments.output.model import LABEL_PICKED, Finding, Report, Section, listed
 from experiments.output.provenance import provenance
 from experiments.plan.methods import Method
 from experiments.plan.whole import Plan, make_plan

@@ -59,13 +59,12 @@ def nearest(X: Matrix, centers: Floats) -> Ints:
 
 def as_predicted(fitted: Fitted, X: Matrix, weights: Floats | None) -> Fitted:
     """With a saved model's labels. The paper's k-means breaks ties its own way, and may stop early."""
-    from aimk._kmeans import squares_to_nearest
+    from aimk._kmeans import sse_to_nearest
 
     labels = nearest(X, fitted.centers)
     if (labels == fitted.labels).all():
         return fitted
-    squares = squares_to_nearest(checked_matrix(X), fitted.centers)
     moved = counted(int((labels != fitted.labels).sum()), "row")
     doubt = Doubt(f"Moved {moved} to the nearest centre, where the saved model puts them.")
-    sse = float((squares if weights is None else squares * weights).sum())
+    sse = sse_to_nearest(checked_matrix(X), fitted.centers, weights)
     return fitted._replace(labels=labels, sse=sse, doubts=[*fitted.doubts, doubt])

@@ -31,6 +31,20 @@ def test_a_large_lattice_does_not_fall_back_on_all_pairs(monkeypatch):
     assert_array_equal(analyze(np.argwhere(np.ones((400, 400)))).weights, 1)
 
 
+@pytest.mark.parametrize("kind", ["smooth", "tenths", "codes"])
+def test_a_tree_built_by_many_threads_in_small_pieces(kind, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "4")
+    for name in ("exits._STEP", "exits._SEARCHED_AT_A_TIME", "boruvka._STEP", "listed._STEP"):
+        monkeypatch.setattr(f"aimk._geometry.{name}", 100)
+    X = make(kind, 5000, 3)
+    searched, blocked = Space(X, "tree"), Space(X, "blocked")
+    assert_array_equal(searched.tree[0], blocked.tree[0])
+    # The first radius is answered partly from the tree's lists, and the second by a search alone.
+    for radius in np.quantile(blocked.tree[1], [0.9, 0.5]):
+        for ours, dense in zip(searched.neighbours(radius), blocked.neighbours(radius), strict=True):
+            assert_array_equal(ours[searched.point_of_row], dense[blocked.point_of_row])
+
+
 def test_each_regime_has_its_path():
     assert [choose_path(shape[0], shape) for shape in [(10**6, 2), (500, 30), (1000, 5000)]] == list(PATHS)
 

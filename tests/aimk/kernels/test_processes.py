@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import subprocess
 import sys
 
 import pytest
@@ -88,6 +89,22 @@ def test_a_long_search_shows_progress_and_stops_on_ctrl_c():
     assert "Search" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
     assert "stopped" in finish(process)
+
+
+def read_from_a_terminal(code, cache):
+    """What the code writes to a standard error that is a terminal."""
+    ours, theirs = os.openpty()
+    with open(ours, "rb", buffering=0) as terminal, open(theirs, "wb", buffering=0) as stream:
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+        subprocess.run([sys.executable, "-c", code], env=environment, stderr=stream, check=True)
+        stream.write(b"end\n")
+        return b"".join(iter(terminal.readline, b"end\r\n")).decode()
+
+
+def test_a_terminal_is_told_of_the_first_compilation_only(tmp_path):
+    code = "import aimk._kernels as kernels, numpy; kernels.to_panels(numpy.eye(2))"
+    assert read_from_a_terminal(code, tmp_path).count("compiling") == 1
+    assert read_from_a_terminal(code, tmp_path) == ""
 
 
 def test_with_nowhere_to_write(tmp_path):
