@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aimk._files import counted
 from experiments.analysis.printed import printed_ranks
 from experiments.analysis.ranks import mean_ranks
 from experiments.analysis.results import Results
@@ -14,7 +15,6 @@ from experiments.output.model import (
     Finding,
     Section,
     Table,
-    counted,
     marked,
 )
 from experiments.parts._tables import left_out_notes, score_section, spelled_out

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from aimk._files import counted
 from aimk._types import Floats
 from experiments.analysis import significance
 from experiments.analysis.ranks import as_printed
@@ -26,7 +27,6 @@ from experiments.output.model import (
     Picture,
     Section,
     Table,
-    counted,
     marked,
     plain_row,
 )

@@ -94,7 +94,7 @@ def test_a_long_search_shows_progress_and_stops_on_ctrl_c():
 def read_from_a_terminal(code, cache):
     """What the code writes to a standard error that is a terminal."""
     ours, theirs = os.openpty()
-    with open(ours, "rb", buffering=0) as terminal, open(theirs, "wb", buffering=0) as stream:
+    with os.fdopen(ours, "rb", buffering=0) as terminal, os.fdopen(theirs, "wb", buffering=0) as stream:
         environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
         subprocess.run([sys.executable, "-c", code], env=environment, stderr=stream, check=True)
         stream.write(b"end\n")
