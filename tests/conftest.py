@@ -15,6 +15,8 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# The test processes share the cores, so idle threads of OpenMP and OpenBLAS should sleep instead of spinning.
+os.environ.update(OMP_WAIT_POLICY="passive", OPENBLAS_THREAD_TIMEOUT="4")
 # A shell's background job ignores Ctrl-C, and would pass that on to the processes that we interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
