@@ -17,6 +17,10 @@ KINDS = {
     "codes": lambda r, shape: np.where(
         r.rand(*shape) < 0.03, r.choice([-999999, 999999], shape), r.randn(*shape)
     ),
+    # Beside these, rounding makes all other rows equally far, or nearly so.
+    "fill values": lambda r, shape: np.where(
+        r.rand(*shape) < 0.02, r.choice([-1e15, 1e20], shape), r.randn(*shape)
+    ),
     "heavy tails": lambda r, shape: r.pareto(0.5, shape),
     "islands": lambda r, shape: r.randint(3, size=shape) + 100 * r.randint(5, size=(shape[0], 1)),
     "last bits": lambda r, shape: r.randint(3, size=shape) * (1 + 2.0**-52 * r.randint(3, size=shape)),

@@ -7,68 +7,47 @@ second such edge, chosen by its neighbour on the path; so the chain ends at a co
 and that one recorded (u, v). Prim's algorithm on this graph thus meets the same ties as on all pairs.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from aimk._geometry.exits import ExitFinder
+from aimk._geometry.graph import Collector, Graph, joined
 from aimk._geometry.listed import Surroundings
 from aimk._geometry.search import Search
-from aimk._kernels import LANES, Shortlists, in_chunks, inlined, kernel, tie_limit
+from aimk._kernels import LANES, SHORT, Shortlists, in_chunks, inlined, kernel, tie_limit
 from aimk._types import Floats, Index, Ints, Mask
 
 # Past this many candidates a point, ties are so rife that the graph would not be sparse.
 _EDGES_PER_POINT = 64
 _EDGES_ALWAYS_ALLOWED = 1 << 20
-# Each new search for cut-off ties makes the lists this many times wider, so that few searches are needed.
-_WIDENING = 3
 _STEP = 1 << 14  # The fewest points whose ties are worth handing to a thread.
 
 
-class Graph(NamedTuple):
-    """Edges between points, with their squared lengths. All three arrays have shape (n_edges,)."""
-
-    sources: Ints
-    targets: Ints
-    squares: Floats
-
-
 @kernel
-def _ties(
-    points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits: Floats
+def _listed_ties(
+    points: Ints, lists: Shortlists, components: Ints, limits: Floats
 ) -> tuple[Ints, Ints, Floats, Ints]:
     """The listed edges from these points that tie with the lightest of their component.
 
-    The list of `points[i]` is `slots[i]`. `components` has shape (n,), and `limits` (n_components,). A list
-    that may have cut ties off gives no edges, and its point is returned last.
+    `components` has shape (n,), and `limits` (n_components,). A list that may have cut ties off gives no
+    edges, and its point is returned last.
     """
-    most = len(points) * lists.points.shape[1]
+    most = len(points) * SHORT
     sources, targets, squares = np.empty(most, Index), np.empty(most, Index), np.empty(most)
     cut_off, count, n_cut_off = np.empty(len(points), Index), 0, 0
-    for at, point in enumerate(points):
+    for point in points:
         limit = limits[components[point]]
-        if lists.floors[slots[at]] < limit:
+        if lists.floors[point] < limit:
             cut_off[n_cut_off] = point
             n_cut_off += 1
             continue
-        for place in range(lists.points.shape[1]):
-            other, square = lists.points[slots[at], place], lists.squares[slots[at], place]
+        for place in range(SHORT):
+            other, square = lists.points[point, place], lists.squares[point, place]
             if square >= limit:
                 break
             if components[other] != components[point]:
                 sources[count], targets[count], squares[count] = point, other, square
                 count += 1
     return sources[:count], targets[:count], squares[:count], cut_off[:n_cut_off]
-
-
-def _ties_on_threads(
-    points: Ints, slots: Ints, lists: Shortlists, components: Ints, limits: Floats
-) -> tuple[list[Graph], Ints]:
-    def work(start: int, stop: int) -> tuple[Ints, Ints, Floats, Ints]:
-        return _ties(points[start:stop], slots[start:stop], lists, components, limits)
-
-    found = in_chunks(work, len(points), _STEP)
-    return [Graph(*piece[:3]) for piece in found], np.concatenate([piece[3] for piece in found])
 
 
 @inlined
@@ -128,22 +107,23 @@ class _Rounds:
         self._allowed = _EDGES_PER_POINT * count + _EDGES_ALWAYS_ALLOWED
 
     def _tied_edges(self, points: Ints, limits: Floats) -> Graph | None:
-        """These points' edges below the limits. A list that may have cut ties off is searched again."""
-        lists, components, slots = self.finder.surroundings.lists, self._components, points
-        pieces = []
-        while True:
-            found, points = _ties_on_threads(points, slots, lists, components, limits)
-            pieces += found
-            width = _WIDENING * lists.points.shape[1]
-            self._allowed -= sum(len(piece.sources) for piece in found)
-            if len(points) * width > self._allowed:
-                return None
-            if not len(points):
-                return _joined(pieces)
-            lists, slots = (
-                self._search.shortlist(points, components, limits, width),
-                np.arange(len(points), dtype=Index),
-            )
+        """All edges from these points that are below the limits, or None if there are too many."""
+
+        def work(start: int, stop: int) -> tuple[Ints, Ints, Floats, Ints]:
+            return _listed_ties(points[start:stop], self.finder.surroundings.lists, self._components, limits)
+
+        found = in_chunks(work, len(points), _STEP)
+        pieces, cut_off = (
+            [Graph(*piece[:3]) for piece in found],
+            np.concatenate([piece[3] for piece in found]),
+        )
+        self._allowed -= sum(len(piece.squares) for piece in pieces)
+        if len(cut_off):
+            collector = Collector(self._allowed)
+            self._search.edges_below(cut_off, self._components, limits, collector)
+            pieces += collector.pieces()
+            self._allowed = collector.allowed
+        return joined(pieces) if self._allowed >= 0 else None
 
     def next_edges(self) -> Graph | None:
         """One round. Returns the edges that it recorded, or None if there are too many."""
@@ -159,10 +139,6 @@ class _Rounds:
         return Graph(graph.sources.take(kept), graph.targets.take(kept), graph.squares.take(kept))
 
 
-def _joined(pieces: list[Graph]) -> Graph:
-    return pieces[0] if len(pieces) == 1 else Graph(*map(np.concatenate, zip(*pieces, strict=True)))
-
-
 def candidate_graph(search: Search) -> tuple[Graph | None, Surroundings]:
     """The graph over two or more points, and what was learnt on the way of each point's surroundings.
 
@@ -173,4 +149,4 @@ def candidate_graph(search: Search) -> tuple[Graph | None, Surroundings]:
         if (edges := rounds.next_edges()) is None:
             return None, rounds.finder.surroundings
         pieces.append(edges)
-    return _joined(pieces), rounds.finder.surroundings
+    return joined(pieces), rounds.finder.surroundings

@@ -107,7 +107,7 @@ class ExitFinder:
 
     def __init__(self, search: Search, components: Ints) -> None:
         self._search, self._components = search, components
-        lists = search.shortlist(np.arange(len(components), dtype=Index), components, None, SHORT)
+        lists = search.shortlist(np.arange(len(components), dtype=Index), components, None)
         self.surroundings = Surroundings(lists, lists.floors.copy())
         # An edge of a point to itself is outdated from the start.
         self._exits = _Exits(np.zeros(len(components)), components.copy())
@@ -115,7 +115,7 @@ class ExitFinder:
     def _search_again(self, points: Ints, limits: Floats) -> None:
         for start in range(0, len(points), _SEARCHED_AT_A_TIME):
             queries = points[start : start + _SEARCHED_AT_A_TIME]
-            found = self._search.shortlist(queries, self._components, limits, SHORT)
+            found = self._search.shortlist(queries, self._components, limits)
             _adopt(queries, found, self._components, *self.surroundings, self._exits, limits)
 
     def lightest(self, limits: Floats) -> Ints:

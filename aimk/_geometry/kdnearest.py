@@ -2,8 +2,16 @@
 
 import numpy as np
 
+from aimk._geometry.graph import Graph, add_edge
 from aimk._geometry.kdtree import KDTree
-from aimk._geometry.kdwalk import MOST_FEATURES_WITH_TIGHT_BOXES, Walk, begin, descend, new_walk, within_reach
+from aimk._geometry.kdwalk import (
+    MOST_FEATURES_WITH_TIGHT_BOXES,
+    Walk,
+    begin,
+    new_walk,
+    next_leaf,
+    promising,
+)
 from aimk._kernels import (
     LANES,
     SHORT,
@@ -13,7 +21,6 @@ from aimk._kernels import (
     insert_lanes,
     kernel,
     lanes_below,
-    lanes_maybe_below,
     lanes_other_than,
     lowest_bit,
     panel_squares,
@@ -25,23 +32,6 @@ from aimk._types import Floats, Ints
 _HALVINGS = 8
 # Queries that stand side by side in the tree share such a bound.
 _QUERIES_PER_GUESS = 4
-
-
-@kernel
-def node_components(tree: KDTree, components: Ints) -> Ints:
-    """For each node, the component that holds all of its points, or -1. `components` has shape (n,)."""
-    owners = np.empty(len(tree.lefts), np.int64)
-    for node in range(len(owners) - 1, -1, -1):
-        left = tree.lefts[node]
-        if left >= 0:
-            owners[node] = owners[left] if owners[left] == owners[left + 1] else -1
-            continue
-        first = tree.panel_starts[~left]
-        in_leaf = (1 << (tree.panel_starts[~left + 1] - first)) - 1
-        owners[node] = (
-            -1 if lanes_other_than(components, first, components[first]) & in_leaf else components[first]
-        )
-    return owners
 
 
 @inlined
@@ -71,19 +61,11 @@ def _guess_bounds(tree: KDTree, batch: Ints, walk: Walk) -> None:
 
 
 @inlined
-def _promising(tree: KDTree, leaf: int, batch: Ints, active: int, components: Ints, walk: Walk) -> int:
-    """Those of the active queries that may find something in this leaf.
-
-    The loop has no branch that waits for a result, so the processor works on several queries at once.
-    """
-    promising = 0
-    while active:
-        lane = lowest_bit(active)
-        active &= active - 1
-        hits = lanes_maybe_below(tree.panels, leaf, tree.points, batch[lane], walk.bounds[lane], walk.squares)
-        hits &= lanes_other_than(components, tree.panel_starts[leaf], walk.components[lane])
-        promising |= (1 if hits else 0) << lane
-    return promising
+def _hits(tree: KDTree, leaf: int, batch: Ints, lane: int, components: Ints, walk: Walk) -> int:
+    """A leaf's points of other components within one query's bound. Their squares are left in the walk."""
+    panel_squares(tree.panels, leaf, tree.points, batch[lane], walk.squares)
+    are_others = lanes_other_than(components, tree.panel_starts[leaf], walk.components[lane])
+    return are_others & lanes_below(walk.squares, walk.bounds[lane])
 
 
 @inlined
@@ -99,11 +81,10 @@ def _scan_leaf(
         slot, own = first_slot + lane, walk.components[lane]
         if len(caps):  # The query before may just have lowered it.
             bounds[lane] = min(bounds[lane], caps[own])
-        panel_squares(tree.panels, leaf, tree.points, batch[lane], walk.squares)
-        hits = lanes_below(walk.squares, bounds[lane]) & lanes_other_than(components, first, own)
+        hits = _hits(tree, leaf, batch, lane, components, walk)
         if not hits:
             continue
-        insert_lanes(lists, slot, first, walk.squares, hits)
+        insert_lanes(lists.points, lists.squares, slot, first, walk.squares, hits)
         bounds[lane] = min(bounds[lane], lists.squares[slot, -1])
         # Threads may overwrite each other here: any value written is a valid cap.
         if len(caps) and tie_limit(lists.squares[slot, 0]) < caps[own]:
@@ -130,17 +111,10 @@ def _shortlist_batch(
     are_hits_rare = len(caps) > 0 or tree.points.shape[1] > MOST_FEATURES_WITH_TIGHT_BOXES
     depth = begin(tree, batch, walk)
     while depth:
-        depth -= 1
-        node, active = walk.stack[depth, 0], walk.stack[depth, 1]
-        if owners[node] >= 0:
-            active &= lanes_other_than(walk.components, 0, owners[node])
-        active = within_reach(tree, walk, depth, active)
-        if active and tree.lefts[node] >= 0:
-            depth = descend(tree, node, active, walk, depth)
-            continue
+        leaf, active, depth = next_leaf(tree, owners, walk, depth)
         if are_hits_rare:
-            active = _promising(tree, ~tree.lefts[node], batch, active, components, walk)
-        _scan_leaf(tree, ~tree.lefts[node], batch, active, components, caps, lists, first_slot, walk)
+            active = promising(tree, leaf, batch, active, components, walk)
+        _scan_leaf(tree, leaf, batch, active, components, caps, lists, first_slot, walk)
         if active and len(caps):
             _apply_caps(caps, len(batch), walk)
     for lane in range(len(batch)):
@@ -158,3 +132,29 @@ def fill_shortlists(
         end = min(at + LANES, stop)
         lists.squares[at:end] = np.inf
         _shortlist_batch(tree, owners, components, caps, lists, queries[at:end], at, walk)
+
+
+@kernel
+def add_edges_below(
+    tree: KDTree, owners: Ints, components: Ints, limits: Floats, queries: Ints, room: Graph, most: int
+) -> int:
+    """`Search.edges_below`, as a search for `Collector.collect`."""
+    walk, count = new_walk(tree), 0
+    for at in range(0, len(queries), LANES):
+        batch = queries[at : at + LANES]
+        for lane, query in enumerate(batch):
+            walk.components[lane], walk.bounds[lane] = components[query], limits[components[query]]
+        depth = begin(tree, batch, walk)
+        while depth and count <= most:
+            leaf, active, depth = next_leaf(tree, owners, walk, depth)
+            active = promising(tree, leaf, batch, active, components, walk)
+            while active:
+                lane = lowest_bit(active)
+                active &= active - 1
+                hits = _hits(tree, leaf, batch, lane, components, walk)
+                while hits:
+                    place = lowest_bit(hits)
+                    hits &= hits - 1
+                    target = tree.panel_starts[leaf] + place
+                    count = add_edge(room, count, batch[lane], target, walk.squares[place])
+    return count

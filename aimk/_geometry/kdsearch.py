@@ -5,9 +5,18 @@ from functools import partial
 import numpy as np
 
 from aimk._geometry import kdtree
-from aimk._geometry.kdnearest import fill_shortlists, node_components
+from aimk._geometry.graph import Collector
+from aimk._geometry.kdnearest import add_edges_below, fill_shortlists
 from aimk._geometry.kdtree import KDTree
-from aimk._geometry.kdwalk import MOST_FEATURES_WITH_TIGHT_BOXES, Walk, begin, descend, new_walk, within_reach
+from aimk._geometry.kdwalk import (
+    MOST_FEATURES_WITH_TIGHT_BOXES,
+    Walk,
+    begin,
+    descend,
+    new_walk,
+    next_leaf,
+    node_components,
+)
 from aimk._kernels import (
     LANES,
     Copies,
@@ -35,17 +44,13 @@ _STEP = 16 * LANES
 @inlined
 def _find_leaves(tree: KDTree, batch: Ints, limit: float, walk: Walk, leaves: Ints, n_leaves: Ints) -> None:
     """For each query, the leaves whose box is within reach: 32 lists of the neighbours could be huge."""
+    no_owners = tree.lefts[:0]
     n_leaves[:], walk.bounds[:] = 0, limit
     depth = begin(tree, batch, walk)
     while depth:
-        depth -= 1
-        node = walk.stack[depth, 0]
-        active = within_reach(tree, walk, depth, walk.stack[depth, 1])
-        if active and tree.lefts[node] >= 0:
-            depth = descend(tree, node, active, walk, depth)
-            continue
+        leaf, active, depth = next_leaf(tree, no_owners, walk, depth)
         while active:
-            lane, leaf = lowest_bit(active), ~tree.lefts[node]
+            lane = lowest_bit(active)
             active &= active - 1
             leaves[lane, n_leaves[lane]] = leaf
             # Where boxes prune little, a leaf is tested now, while it is in the cache for the whole batch.
@@ -123,12 +128,22 @@ class KDSearch:
         self._tree, self.order = kdtree.build(points)
         self.points = self._tree.points
 
-    def shortlist(self, queries: Ints, components: Ints, caps: Floats | None, width: int) -> Shortlists:
-        lists, owners = empty_shortlists(len(queries), width), node_components(self._tree, components)
+    def shortlist(self, queries: Ints, components: Ints, caps: Floats | None) -> Shortlists:
+        lists, owners = empty_shortlists(len(queries)), node_components(self._tree, components)
         known_caps = np.empty(0) if caps is None else caps
         work = partial(fill_shortlists, self._tree, owners, components, known_caps, lists, queries)
         in_chunks(work, len(queries), _STEP, "Tree")
         return lists
+
+    def edges_below(self, queries: Ints, components: Ints, limits: Floats, collector: Collector) -> None:
+        search = partial(
+            add_edges_below, self._tree, node_components(self._tree, components), components, limits
+        )
+
+        def work(start: int, stop: int) -> None:
+            collector.collect(partial(search, queries[start:stop]), slice(start, stop))
+
+        in_chunks(work, len(queries), _STEP, "Tree")
 
     def neighbours(self, queries: Ints, limit: float, copies: Copies, counts: Ints, totals: Floats) -> None:
         def work(start: int, stop: int) -> None:

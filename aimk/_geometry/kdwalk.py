@@ -18,7 +18,11 @@ from aimk._kernels import (
     box_nearest_along,
     fill_panel,
     inlined,
+    kernel,
     lanes_below,
+    lanes_maybe_below,
+    lanes_other_than,
+    lowest_bit,
 )
 from aimk._types import Floats, Index, Ints
 
@@ -78,7 +82,7 @@ def descend(tree: KDTree, node: int, active: int, walk: Walk, depth: int) -> int
 
 
 @inlined
-def within_reach(tree: KDTree, walk: Walk, depth: int, active: int) -> int:
+def _within_reach(tree: KDTree, walk: Walk, depth: int, active: int) -> int:
     """Those of the active lanes whose bound may reach the node at this depth of the stack."""
     node, test = walk.stack[depth, 0], walk.stack[depth, 2]
     if active and test >= 0:
@@ -88,3 +92,55 @@ def within_reach(tree: KDTree, walk: Walk, depth: int, active: int) -> int:
         box_nearest(walk.panel, tree.lows, tree.highs, node, walk.squares)
         active &= lanes_below(walk.squares, walk.bounds)
     return active
+
+
+@kernel
+def node_components(tree: KDTree, components: Ints) -> Ints:
+    """For each node, the component that holds all of its points, or -1. `components` has shape (n,)."""
+    owners = np.empty(len(tree.lefts), np.int64)
+    for node in range(len(owners) - 1, -1, -1):
+        left = tree.lefts[node]
+        if left >= 0:
+            owners[node] = owners[left] if owners[left] == owners[left + 1] else -1
+            continue
+        first = tree.panel_starts[~left]
+        in_leaf = (1 << (tree.panel_starts[~left + 1] - first)) - 1
+        owners[node] = (
+            -1 if lanes_other_than(components, first, components[first]) & in_leaf else components[first]
+        )
+    return owners
+
+
+@inlined
+def next_leaf(tree: KDTree, owners: Ints, walk: Walk, depth: int) -> tuple[int, int, int]:
+    """Walk on to a leaf within some bound. Returns it, its active lanes (none at the end) and the new depth.
+
+    A lane keeps out of the nodes that its own component fills. `owners` names those, or is empty.
+    """
+    while depth:
+        depth -= 1
+        node, active = walk.stack[depth, 0], walk.stack[depth, 1]
+        if len(owners) and owners[node] >= 0:
+            active &= lanes_other_than(walk.components, 0, owners[node])
+        active = _within_reach(tree, walk, depth, active)
+        if active and tree.lefts[node] < 0:
+            return ~tree.lefts[node], active, depth
+        if active:
+            depth = descend(tree, node, active, walk, depth)
+    return 0, 0, 0
+
+
+@inlined
+def promising(tree: KDTree, leaf: int, batch: Ints, active: int, components: Ints, walk: Walk) -> int:
+    """Those of the active queries that may find something in this leaf.
+
+    The loop has no branch that waits for a result, so the processor works on several queries at once.
+    """
+    found = 0
+    while active:
+        lane = lowest_bit(active)
+        active &= active - 1
+        hits = lanes_maybe_below(tree.panels, leaf, tree.points, batch[lane], walk.bounds[lane], walk.squares)
+        hits &= lanes_other_than(components, tree.panel_starts[leaf], walk.components[lane])
+        found |= (1 if hits else 0) << lane
+    return found

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._geometry.boruvka import Graph
 from aimk._geometry.distinct import group_copies
+from aimk._geometry.graph import Graph
 from aimk._kernels import LANES, Copies, inlined, kernel, lanes_below, lowest_bit, panel_squares, to_panels
 from aimk._progress import stage
 from aimk._types import Floats, Index, Ints, Mask

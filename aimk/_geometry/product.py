@@ -7,10 +7,12 @@ the final additions. We allow twice that, plus a little for underflow.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from aimk._geometry.graph import Collector, Graph, add_edge
 from aimk._kernels import (
     Copies,
     Shortlists,
@@ -73,6 +75,22 @@ def _shortlist(
         for place in range(_recheck_below(bounds, query, tile[at], limit, components, found, squares)):
             insert(lists.points, lists.squares, slot, found[place], squares[place])
         lists.floors[slot] = min(limit, lists.squares[slot, -1])
+
+
+@kernel
+def _add_edges_below(
+    bounds: _Bounds, components: Ints, limits: Floats, tile: Floats, queries: Ints, room: Graph, most: int
+) -> int:
+    """`Search.edges_below` for the m queries of a tile (m, n), as a search for `Collector.collect`."""
+    found, squares, count = np.empty(tile.shape[1], np.int64), np.empty(tile.shape[1]), 0
+    for at, query in enumerate(queries):
+        limit = limits[components[query]]
+        for place in range(_recheck_below(bounds, query, tile[at], limit, components, found, squares)):
+            if squares[place] < limit:
+                count = add_edge(room, count, query, found[place], squares[place])
+        if count > most:
+            break
+    return count
 
 
 @kernel
@@ -142,14 +160,21 @@ class ProductSearch:
             for first in range(0, len(queries), height):
                 advance(run_tile(first))
 
-    def shortlist(self, queries: Ints, components: Ints, caps: Floats | None, width: int) -> Shortlists:
-        lists = empty_shortlists(len(queries), width)
+    def shortlist(self, queries: Ints, components: Ints, caps: Floats | None) -> Shortlists:
+        lists = empty_shortlists(len(queries))
 
         def work(tile: Floats, part: slice) -> None:
             _shortlist(self._bounds, components, lists, tile, queries[part], part.start)
 
         self._over_tiles(queries, work, "Tree")
         return lists
+
+    def edges_below(self, queries: Ints, components: Ints, limits: Floats, collector: Collector) -> None:
+        def work(tile: Floats, part: slice) -> None:
+            search = partial(_add_edges_below, self._bounds, components, limits, tile, queries[part])
+            collector.collect(search, part)
+
+        self._over_tiles(queries, work, "Tree")
 
     def neighbours(self, queries: Ints, limit: float, copies: Copies, counts: Ints, totals: Floats) -> None:
         def work(tile: Floats, part: slice) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from aimk._geometry.graph import Collector
 from aimk._kernels import Copies, Shortlists
 from aimk._types import Floats, Ints
 
@@ -13,14 +14,17 @@ class Search(Protocol):
     order: Ints
     """`points[i]` is point `order[i]` of the input."""
 
-    def shortlist(self, queries: Ints, components: Ints, caps: Floats | None, width: int) -> Shortlists:
-        """For each query, up to `width` of the nearest points outside its component.
+    def shortlist(self, queries: Ints, components: Ints, caps: Floats | None) -> Shortlists:
+        """For each query, a few of the nearest points outside its component.
 
         Both arrays are of type `Index`. `components` has 32 spare values after its end, and
         `queries` is ascending. A component has no use for squares of `caps[component]` or more, and the
         search may lower a cap to the tie limit of an edge that it finds. Without caps, the search chooses
         how far to look.
         """
+
+    def edges_below(self, queries: Ints, components: Ints, limits: Floats, collector: Collector) -> None:
+        """Collect every edge from a query out of its component whose square is below `limits[component]`."""
 
     def neighbours(self, queries: Ints, limit: float, copies: Copies, counts: Ints, totals: Floats) -> None:
         """For each query, the other rows at a square below `limit`: their count and summed distance.

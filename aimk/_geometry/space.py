@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 
 from aimk._geometry import prim
-from aimk._geometry.boruvka import Graph, candidate_graph
+from aimk._geometry.boruvka import candidate_graph
 from aimk._geometry.distinct import distinct_rows, group_copies
+from aimk._geometry.graph import Graph
 from aimk._geometry.kdsearch import KDSearch
 from aimk._geometry.listed import Surroundings, listed_neighbours
 from aimk._geometry.pairs import PAIR_OVERHEAD, largest_square_among_all, neighbours_among_all
@@ -96,6 +97,11 @@ class Space:
             return None
         graph, self._surroundings = candidate_graph(self._search)
         return graph
+
+    def all_pairs_work_for_tree(self) -> float:
+        """The cells that the tree will visit if it goes through all pairs, or 0 if a search has found it."""
+        n_points, n_features = self._points.shape
+        return n_points**2 / 2 * (n_features + PAIR_OVERHEAD) if self._graph is None else 0
 
     def _edges(self, growth: prim.Growth, copies: Copies) -> tuple[Ints, Floats]:
         if len(self._points) < len(self.X) and np.count_nonzero(growth.keys == 0) > 1:

@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from aimk._kernels.jit import inlined
-from aimk._kernels.simd import Emitter, generator, lowest_bit
+from aimk._kernels.simd import Emitter, generator
 from aimk._types import EPS, Floats, Index, Ints
 
 # The width of a short list, which one or two vector registers can hold.
@@ -21,7 +21,7 @@ class Shortlists(NamedTuple):
     """Candidates by rising squared distance; unused places hold infinity.
 
     Every point of another component that is not in list `i` lies at a square of at least `floors[i]`.
-    `points` and `squares` have shape (lists, width), and `floors` (lists,).
+    `points` and `squares` have shape (lists, SHORT), and `floors` (lists,).
     """
 
     points: Ints
@@ -29,8 +29,8 @@ class Shortlists(NamedTuple):
     floors: Floats
 
 
-def empty_shortlists(count: int, width: int) -> Shortlists:
-    return Shortlists(np.empty((count, width), Index), np.empty((count, width)), np.empty(count))
+def empty_shortlists(count: int) -> Shortlists:
+    return Shortlists(np.empty((count, SHORT), Index), np.empty((count, SHORT)), np.empty(count))
 
 
 @inlined
@@ -42,7 +42,7 @@ def tie_limit(square: float) -> float:
 @inlined
 def insert(points: Ints, squares: Floats, slot: int, point: int, square: float) -> None:
     """Put a candidate into its place in a list, if it beats the last entry, which drops out."""
-    at = squares.shape[1] - 1
+    at = SHORT - 1
     if square >= squares[slot, at]:
         return
     while at > 0 and squares[slot, at - 1] > square:
@@ -52,10 +52,11 @@ def insert(points: Ints, squares: Floats, slot: int, point: int, square: float) 
 
 
 @intrinsic
-def _insert_lanes_short(
-    _: Any, points: Any, squares: Any, slot: Any, first: Any, panel: Any, lanes: Any
-) -> Any:
-    """`insert_lanes` for a short list, which stays in registers and needs no branch to find a place."""
+def insert_lanes(_: Any, points: Any, squares: Any, slot: Any, first: Any, panel: Any, lanes: Any) -> Any:
+    """`insert` the point `first + lane` with the square `panel[lane]`, for each lane that is set in the mask.
+
+    The list stays in registers, and no branch is needed to find a place.
+    """
 
     def emit(
         code: Emitter, _points: Any, _squares: Any, slot: Any, first: Any, _panel: Any, lanes: Any
@@ -86,15 +87,3 @@ def _insert_lanes_short(
             builder.store(builder.load(values), address, align=4)
 
     return types.void(points, squares, types.intp, types.intp, panel, types.int64), generator(emit)
-
-
-@inlined
-def insert_lanes(lists: Shortlists, slot: int, first: int, squares: Floats, lanes: int) -> None:
-    """`insert` the point `first + lane` with `squares[lane]`, for each lane that is set in the mask."""
-    if lists.squares.shape[1] == SHORT:
-        _insert_lanes_short(lists.points, lists.squares, slot, first, squares, lanes)
-        return
-    while lanes:
-        lane = lowest_bit(lanes)
-        lanes &= lanes - 1
-        insert(lists.points, lists.squares, slot, first + lane, squares[lane])

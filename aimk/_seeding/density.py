@@ -4,7 +4,7 @@ import numpy as np
 
 from aimk._geometry import Space
 from aimk._seeding.extremes import largest_of_each, smallest_of_each
-from aimk._seeding.outliers import warn_of_long_work
+from aimk._seeding.outliers import warn_of_a_long_density
 from aimk._types import Floats
 
 # The paper's ε, which keeps the fraction below 1 and its divisor above 0.
@@ -13,7 +13,7 @@ _EPSILON = 1e-10
 
 def density_of(space: Space, threshold: float) -> Floats:
     """The number of neighbours, plus a fraction that puts closer neighbourhoods of equal size first."""
-    warn_of_long_work(space, threshold)
+    warn_of_a_long_density(space, threshold)
     counts, totals = space.neighbours(threshold)  # Definition 2.4
     means = totals / np.maximum(counts, 1)  # Equation 2
     n_groups = counts.max() + 1

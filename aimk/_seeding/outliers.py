@@ -1,4 +1,4 @@
-"""Tells the caller, before the wait, when a wide threshold makes the density visit all pairs."""
+"""Tells the caller, before the wait, when the tree or the density has to visit all pairs."""
 
 import warnings
 
@@ -26,15 +26,25 @@ def _outlying_values(X: Floats) -> list[str]:
     return [text for _, text in sorted(found, reverse=True)[:_MOST_NAMED]]
 
 
-def warn_of_long_work(space: Space, threshold: float) -> None:
-    if space.all_pairs_work(threshold) < _LONG_WORK:
-        return
+def _warn(space: Space, reason: str) -> None:
     values = _outlying_values(space.X)
     cause = f" Outlying values can cause that, such as {', '.join(values)}." if values else ""
     warnings.warn(
-        f"AIMK's threshold, {threshold:.4g}, makes neighbours of many of the {len(space.X):,} rows, so it "
-        f"has to visit all pairs. That takes a time which grows with the square of the rows.{cause} Remove "
-        "any codes for missing values, give sample_size a number, or use AIMKMeans with its defaults.",
+        f"{reason}, so it has to visit all pairs. That takes a time which grows with the square of the "
+        f"rows.{cause} Remove any codes for missing values, give sample_size a number, or use AIMKMeans with "
+        "its defaults.",
         RuntimeWarning,
         stacklevel=1,
     )
+
+
+def warn_of_a_long_tree(space: Space) -> None:
+    if space.all_pairs_work_for_tree() >= _LONG_WORK:
+        _warn(space, f"AIMK's tree meets very many equal distances among the {len(space.X):,} rows")
+
+
+def warn_of_a_long_density(space: Space, threshold: float) -> None:
+    if space.all_pairs_work(threshold) >= _LONG_WORK:
+        _warn(
+            space, f"AIMK's threshold, {threshold:.4g}, makes neighbours of many of the {len(space.X):,} rows"
+        )

@@ -3,12 +3,14 @@
 from aimk._analysis import Analysis
 from aimk._geometry import Space
 from aimk._seeding.density import density_of
+from aimk._seeding.outliers import warn_of_a_long_tree
 from aimk._seeding.skeleton import skeleton_of
 from aimk._seeding.threshold import threshold_of
 from aimk._types import Floats
 
 
 def analysis_of(space: Space, rule: str = "max") -> Analysis:
+    warn_of_a_long_tree(space)
     edges, weights = space.tree  # Section 2.1
     skeleton = skeleton_of(edges)  # Definition 2.2
     threshold = threshold_of(edges, weights, skeleton, rule)  # Equation 1
@@ -21,5 +23,6 @@ def density_in(space: Space, rule: str) -> Floats:
 
     It is quicker alone, as it does not need the order of the tree's edges.
     """
+    warn_of_a_long_tree(space)
     edges, weights = space.tree_shape
     return density_of(space, threshold_of(edges, weights, skeleton_of(edges), rule))

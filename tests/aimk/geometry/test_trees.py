@@ -17,7 +17,7 @@ PATHS = ("tree", "blocked", "product")
 
 @pytest.mark.parametrize("path", ["tree", "product"])
 @pytest.mark.parametrize(
-    ("kind", "n_features"), [("smooth", 2), ("tenths", 3), ("binary", 12), ("copies", 2)]
+    ("kind", "n_features"), [("smooth", 2), ("tenths", 3), ("binary", 12), ("copies", 2), ("fill values", 2)]
 )
 def test_ties_and_duplicates_do_not_fall_back_on_all_pairs(path, kind, n_features, monkeypatch):
     X = make(kind, 6000, n_features)

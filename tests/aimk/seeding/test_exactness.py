@@ -70,6 +70,14 @@ def test_long_work_is_announced_with_its_outlying_values():
             aimk_centers(X, 5)
 
 
+def test_a_tree_that_needs_all_pairs_is_announced():
+    X = make("smooth", 50_000, 2)
+    X[:500, 0] = 1e20
+    message = r"equal distances.* 1e\+20 in column 0 \(500 rows\)"
+    with warnings.catch_warnings(action="error"), pytest.raises(RuntimeWarning, match=message):
+        aimk_centers(X, 5)
+
+
 def test_rows_that_are_all_equally_far_apart():
     assert_all_paths_equal_oracle(np.eye(300), "max", 0.5)
 
