@@ -1,4 +1,4 @@
-"""Finds in the k-d tree each query's nearest points outside its own component."""
+"""Finds in the k-d tree the edges from each query out of its own component."""
 
 import numpy as np
 
