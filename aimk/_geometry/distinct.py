@@ -2,29 +2,18 @@
 
 import numpy as np
 
-from aimk._kernels import PREFETCHED_AHEAD, Copies, kernel, prefetch
+from aimk._kernels import PREFETCHED_AHEAD, Copies, hashes_of_rows, kernel, prefetch
 from aimk._types import Floats, Ints
-
-# An odd multiplier with well-mixed bits (that of xorshift64*), which spreads rows evenly over the table.
-_MIXER = 0x2545F4914F6CDD1D
 
 
 @kernel
-def _number_rows(X: Floats, bits: Ints, table: Ints, point_of_row: Ints, first_rows: Ints) -> int:
-    """Fills the last two arrays, and returns the number of points. `bits` is X (n, d) seen as integers.
+def _number_rows(X: Floats, table: Ints, point_of_row: Ints, first_rows: Ints) -> int:
+    """Fills the last two arrays, and returns the number of points. `point_of_row` comes in holding hashes.
 
     `table` has shape (slots, 2), with a power of two of slots. Each holds a part of a hash and a point, or
     -1.
     """
-    codes = point_of_row  # A row's code is replaced by its point.
-    for row in range(len(X)):
-        code = 0
-        for feature in range(X.shape[1]):
-            value = bits[row, feature] if X[row, feature] else 0  # -0.0 equals 0.0
-            # The shifts bring high bits down, as only the low ones choose the slot.
-            code = (code ^ value ^ (value >> 32)) * _MIXER
-            code ^= code >> 29
-        codes[row] = code
+    codes = point_of_row
     count, last_slot = 0, len(table) - 1
     for row in range(len(X)):
         if row + PREFETCHED_AHEAD < len(X):
@@ -49,8 +38,8 @@ def distinct_rows(X: Floats) -> tuple[Ints, Ints]:
     """Number the distinct rows as they appear. Returns each row's number, and each number's first row."""
     n_slots = 1 << (2 * len(X)).bit_length()  # The table stays less than half full.
     table = np.full((n_slots, 2), -1, np.int32)
-    point_of_row, first_rows = np.empty(len(X), np.int64), np.empty(len(X), np.int64)
-    return point_of_row, first_rows[: _number_rows(X, X.view(np.int64), table, point_of_row, first_rows)]
+    point_of_row, first_rows = hashes_of_rows(X).view(np.int64), np.empty(len(X), np.int64)
+    return point_of_row, first_rows[: _number_rows(X, table, point_of_row, first_rows)]
 
 
 @kernel

@@ -14,6 +14,7 @@ from aimk._kernels.distance import (
     squares_to_panels,
     to_panels,
 )
+from aimk._kernels.hashing import hashes_of_rows
 from aimk._kernels.jit import allocator, inlined, kernel, kernel_by_dtype
 from aimk._kernels.memory import PREFETCHED_AHEAD, lower_atomically, prefetch
 from aimk._kernels.screening import (
@@ -58,6 +59,7 @@ __all__ = [
     "empty_shortlists",
     "fill_panel",
     "fill_squares_to_own",
+    "hashes_of_rows",
     "in_chunks",
     "inlined",
     "insert",

@@ -5,8 +5,11 @@ import numpy as np
 from aimk._kernels.jit import inlined, kernel, kernel_by_dtype
 from aimk._kernels.memory import CACHE_LINE_BYTES, PREFETCHED_AHEAD, prefetch
 from aimk._kernels.simd import LANES, lanes_below, panel_squares, rough_panel_squares
+from aimk._kernels.threads import in_chunks
 from aimk._types import EPS, Floats, Ints, Matrix
 
+_FEATURES_PER_BLOCK = 64
+_CELLS_PER_CHUNK = 1 << 19  # About a millisecond of copying.
 _SMALLEST_NORMAL = float(np.finfo(np.float64).smallest_normal)
 
 
@@ -56,12 +59,15 @@ def lanes_maybe_below(
 @inlined
 def fill_panel(panels: Floats, panel: int, points: Floats, rows: Ints) -> None:
     """Transpose up to 32 rows into a panel. Spare lanes get NaN, which no comparison selects."""
-    for lane, row in enumerate(rows):
-        for feature in range(points.shape[1]):
-            panels[panel, feature, lane] = points[row, feature]
-    for lane in range(len(rows), LANES):
-        for feature in range(points.shape[1]):
-            panels[panel, feature, lane] = np.nan
+    # With many features the panel outgrows the cache, so it is filled a block at a time.
+    for first in range(0, points.shape[1], _FEATURES_PER_BLOCK):
+        block = panels[panel, first : first + _FEATURES_PER_BLOCK]
+        for lane, row in enumerate(rows):
+            for at, value in enumerate(points[row, first : first + _FEATURES_PER_BLOCK]):
+                block[at, lane] = value
+        for lane in range(len(rows), LANES):
+            for at in range(len(block)):
+                block[at, lane] = np.nan
 
 
 @kernel
@@ -84,7 +90,11 @@ def to_panels(points: Floats, starts: Ints | None = None) -> Floats:
     bytes_to_next_line = -buffer.ctypes.data % CACHE_LINE_BYTES
     offset = bytes_to_next_line // buffer.itemsize
     panels = buffer[offset : offset + size].reshape(-1, points.shape[1], LANES)
-    _fill_panels(panels, points, starts)
+
+    def work(start: int, stop: int) -> None:
+        _fill_panels(panels[start:stop], points, starts[start : stop + 1])
+
+    in_chunks(work, len(panels), 1 + _CELLS_PER_CHUNK // (LANES * points.shape[1]))
     return panels
 
 

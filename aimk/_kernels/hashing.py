@@ -1,0 +1,54 @@
+"""A 64-bit hash of each row. The optimiser orders its points by it, so a change here changes its results."""
+
+from typing import Any
+
+import numpy as np
+
+from aimk._kernels.jit import inlined, kernel, kernel_by_dtype
+from aimk._kernels.threads import in_chunks
+from aimk._types import Floats, Ints, Matrix
+
+# The constants of SplitMix64, whose output bits each depend on all input bits.
+_GOLDEN, _FIRST_MIXER, _SECOND_MIXER = map(
+    np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
+)
+_SHIFT = np.uint64(31)
+_CELLS_PER_CHUNK = 1 << 19  # About a millisecond of work.
+
+
+@inlined
+def _hash_of_cell(value: float, column: int) -> Any:
+    """A zero has the hash 0, so a row has the same sum of hashes whether it is dense or sparse."""
+    bits = np.float64(value + 0.0).view(np.uint64)  # Adding 0 turns -0.0 into 0.0.
+    bits = (bits ^ (bits >> _SHIFT)) * (np.uint64(2 * column + 1) * _GOLDEN)  # An odd factor for each column.
+    bits = (bits ^ (bits >> _SHIFT)) * _FIRST_MIXER
+    return (bits ^ (bits >> _SHIFT)) * _SECOND_MIXER
+
+
+@kernel_by_dtype
+def _hash_dense(X: Matrix, out: Any) -> None:
+    for row in range(len(X)):
+        total = np.uint64(0)
+        for column in range(X.shape[1]):
+            total += _hash_of_cell(X[row, column], column)
+        out[row] = total
+
+
+@kernel
+def _hash_sparse(starts: Ints, columns: Ints, values: Floats, out: Any) -> None:
+    for row in range(len(out)):
+        for at in range(starts[row], starts[row + 1]):
+            out[row] += _hash_of_cell(values[at], columns[at])
+
+
+def hashes_of_rows(X: Matrix) -> Any:
+    hashes = np.zeros(X.shape[0], np.uint64)
+    if not isinstance(X, np.ndarray):
+        _hash_sparse(X.indptr.astype(np.int64), X.indices.astype(np.int64), X.data.astype(np.float64), hashes)
+        return hashes
+
+    def work(start: int, stop: int) -> None:
+        _hash_dense(X[start:stop], hashes[start:stop])
+
+    in_chunks(work, len(X), 1 + _CELLS_PER_CHUNK // X.shape[1])
+    return hashes
