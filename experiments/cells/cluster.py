@@ -5,12 +5,14 @@ import queue
 import shutil
 import sys
 import tempfile
+import threading
 import time
 import uuid
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +74,22 @@ def _run_batch(plugin: str, batch: int) -> Results:
         raise Reschedule from None  # This worker is shutting down, as at the end of a SLURM job.
 
 
+def _fetch_aside(finished: queue.SimpleQueue[Any], future: Any) -> None:
+    """Queue a finished future with its results or its error.
+
+    A result whose worker has just died is computed again, so fetching it may wait for ever. That must not
+    keep the driver from counting the workers.
+    """
+
+    def fetch() -> None:
+        try:
+            finished.put((future, future.result()))
+        except BaseException as error:
+            finished.put((future, error))
+
+    threading.Thread(target=fetch, daemon=True).start()
+
+
 class DaskExecutor:
     def __init__(self, config: RunConfig) -> None:
         self._config, self._stack = config, ExitStack()
@@ -102,9 +120,9 @@ class DaskExecutor:
         wait, alone_since = self._config.executor.worker_wait, None
         while True:
             with suppress(queue.Empty):
-                future = finished.get(timeout=_ROLL_CALL_SECONDS)
+                fetched = finished.get(timeout=_ROLL_CALL_SECONDS)
                 self._had_workers = True
-                return future
+                return fetched
             if self._client.nthreads():
                 self._had_workers, alone_since = True, None
             elif self._had_workers and alone_since is None:
@@ -126,18 +144,18 @@ class DaskExecutor:
         for place, batch in enumerate(work.batches):
             future = self._client.submit(_run_batch, plugin, place, pure=False, priority=-place)
             pending[future] = batch
-            future.add_done_callback(finished.put)
+            future.add_done_callback(partial(_fetch_aside, finished))
         while pending:
-            future = self._next_finished(finished)
+            future, results = self._next_finished(finished)
             if future not in pending:  # We cancelled it.
                 continue
             batch = pending.pop(future)
-            try:
-                results = future.result()
-            except KilledWorker:
+            if isinstance(results, KilledWorker):
                 results = [
                     (at, Gap("failed", "several workers died while they ran it")) for at in range(len(batch))
                 ]
+            elif isinstance(results, BaseException):
+                raise results
             future.release()
             yield from ((batch[at], result) for at, result in results)
             if not all(work.is_wanted(job.series) for job in batch):
