@@ -113,10 +113,8 @@ class _Rounds:
             return _listed_ties(points[start:stop], self.finder.surroundings.lists, self._components, limits)
 
         found = in_chunks(work, len(points), _STEP)
-        pieces, cut_off = (
-            [Graph(*piece[:3]) for piece in found],
-            np.concatenate([piece[3] for piece in found]),
-        )
+        pieces = [Graph(*piece[:3]) for piece in found]
+        cut_off = np.concatenate([piece[3] for piece in found])
         self._allowed -= sum(len(piece.squares) for piece in pieces)
         if len(cut_off):
             collector = Collector(self._allowed)

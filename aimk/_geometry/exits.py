@@ -99,7 +99,7 @@ def _adopt(
             lists.squares[point, place] = found.squares[at, place]
         reaches[point] = 0.0
         exits.squares[point], exits.targets[point] = found.squares[at, 0], found.points[at, 0]
-        limits[components[point]] = min(limits[components[point]], tie_limit(found.squares[at, 0]))
+        _lower_limit(limits, components[point], found.squares[at, 0])
 
 
 class ExitFinder:

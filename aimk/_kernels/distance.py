@@ -49,7 +49,7 @@ def lanes_maybe_below(
 ) -> int:
     """The lanes whose square to `points[row]` is below the bound, and maybe some that are level with it.
 
-    This takes half the time of the exact squares. `room` (32,) is overwritten.
+    This needs fewer instructions than the exact squares. `room` (32,) is overwritten.
     """
     rough_panel_squares(panels, panel, points, row, room)
     # Either sum errs by at most half of EPS for each feature, or by very little where it underflows.
