@@ -66,14 +66,35 @@ def test_a_worker_with_another_version_of_a_library_gives_no_result(project, clu
     assert project.wine_score("cluster") == POOR
 
 
-def test_when_all_workers_die_the_run_says_so_and_gives_up(project, cluster):
-    client, workers = cluster
+def start_a_run_that_waits_at_the_gate(project, client):
     project.write("gate", "")
     on_cluster = ("executor=dask", f"executor.address={client.scheduler.address}", "executor.worker_wait=2")
     process = project.start("+exp=table2", "datasets=[wine]", "algorithms=[probe.start]", *on_cluster)
     wait_until(lambda: len(project.calls()) >= 6)
+    return process
+
+
+def test_when_all_workers_die_the_run_says_so_and_gives_up(project, cluster):
+    client, workers = cluster
+    process = start_a_run_that_waits_at_the_gate(project, client)
     for worker in workers:
         worker.kill()
+    assert "none came within executor.worker_wait=2 seconds" in finish(process, status=2, seconds=120)
+
+
+def test_the_run_also_gives_up_when_finished_results_die_with_their_workers(project, cluster):
+    client, workers = cluster
+    process = start_a_run_that_waits_at_the_gate(project, client)
+    # The driver hears of the results only when they can no longer be fetched.
+    driver = psutil.Process(process.pid)
+    driver.suspend()
+    (project.folder / "gate").unlink()
+    wait_until(lambda: not any(client.processing().values()))
+    assert any(client.has_what().values())
+    for worker in workers:
+        worker.kill()
+    wait_until(lambda: not client.nthreads())
+    driver.resume()
     assert "none came within executor.worker_wait=2 seconds" in finish(process, status=2, seconds=120)
 
 
