@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,8 @@ import aimk
 from tests.support import ROOT, read_csv
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The packages that the manual's examples use, and that only an extra installs.
+FROM_EXTRAS = {"kmedoids"}
 
 
 def blocks(page, languages):
@@ -29,9 +32,15 @@ def run_examples(text, name):
     assert result.attempted > result.failed == 0
 
 
+def lacks_an_extra(code):
+    imported = set(re.findall(r"^>>> (?:import|from) (\w+)", code, re.MULTILINE))
+    return any(find_spec(package) is None for package in imported & FROM_EXTRAS)
+
+
 @pages_with("pycon")
 def test_python_examples(page):
-    run_examples("\n".join(code for _, code in blocks(page, "pycon")), page.name)
+    examples = [code for _, code in blocks(page, "pycon") if not lacks_an_extra(code)]
+    run_examples("\n".join(examples), page.name)
 
 
 @pytest.mark.parametrize("name", aimk.__all__)
