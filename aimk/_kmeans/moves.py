@@ -27,11 +27,14 @@ class Moves:
         self, partition: Partition, tolerance: float, sse_to_beat: float, limit: float, is_thorough: bool
     ) -> None:
         scan_work = self.points.scan_work(partition.n_clusters)
-        course = (tolerance, sse_to_beat, limit - self.meter.spent, is_thorough, scan_work, 0, 0, 0)
-        courses = np.array([course], COURSE)
-        self.points.descend(partition, courses)
-        self.meter.add(float(courses["work"][0]) + _CALL_WORK + _COPY_WORK * len(partition.labels))
-        self.most_rounds = max(self.most_rounds, int(courses["rounds"][0]))
+        while True:
+            settings = (tolerance, sse_to_beat, limit - self.meter.spent, is_thorough, scan_work)
+            courses = np.array([(*settings, 0, 0, 0, False)], COURSE)
+            self.points.descend(partition, courses)
+            self.meter.add(float(courses["work"][0]) + _CALL_WORK + _COPY_WORK * len(partition.labels))
+            self.most_rounds = max(self.most_rounds, int(courses["rounds"][0]))
+            if not courses["is_stale"][0]:
+                return
 
     def descend(self, partition: Partition, tolerance: float, sse_to_beat: float = np.inf) -> None:
         """Improve the partition in place, until a round gains less than this share of the SSE."""
@@ -65,10 +68,12 @@ class Moves:
         """The running sum of the points' shares in the SSE. A point that is alone has none."""
         errors = self.points.squares(self.points.centers(partition), partition.labels)
         errors *= self.points.weights
-        can_leave = (partition.counts > 1)[partition.labels]
-        errors *= can_leave
+        can_split = partition.counts > 1
+        errors *= (can_split & (partition.sses > 0))[partition.labels]  # Without an SSE, errors are rounding.
         self.meter.add(len(errors) * self.points.scan_work(1))
-        return np.cumsum(errors, out=errors) if errors.any() else np.cumsum(can_leave, dtype=float)
+        if not errors.any():
+            errors[:] = can_split[partition.labels]
+        return np.cumsum(errors, out=errors)
 
     def grown(self, partition: Partition, running_errors: Floats, count: int) -> Partition:
         """A copy with up to `count` more clusters, of one point each. Points are drawn by their errors."""

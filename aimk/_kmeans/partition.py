@@ -25,6 +25,9 @@ EDITED = np.inf
 WORTHWHILE = 1 - 1e-9
 # A descent gives up when this many rounds like its last one would not reach the SSE that it has to beat.
 _ROUNDS_OF_HOPE = 10
+# A move leaves rounding errors of about 1e-16 of its cluster's SSE. Once a far outlier has left a cluster,
+# they can outweigh all that remains. So a cluster is stale if its SSE was so many times today's total.
+_STALE_RATIO = 1e6
 # The work of testing one point's slack. `budget.py` explains the unit.
 _SLACK_TEST_WORK = 2
 
@@ -42,6 +45,8 @@ class Partition(NamedTuple):
     totals: Floats
     counts: Ints
     sses: Floats
+    peaks: Floats
+    """The largest SSE of each cluster since it was last worked out."""
     shifts: Floats
     """How far each centre has moved since the slacks were last lowered."""
 
@@ -56,6 +61,7 @@ class Partition(NamedTuple):
             np.zeros(n_clusters),
             np.zeros(n_clusters, np.int64),
             np.zeros(n_clusters),
+            np.zeros(n_clusters),
             np.full(n_clusters, EDITED),
         )
 
@@ -69,7 +75,9 @@ class Partition(NamedTuple):
 
     def with_clusters(self, clusters: Ints) -> "Partition":
         """It has copies of these clusters, and shares the arrays of the points with this one."""
-        of_clusters: tuple[Any, ...] = (self.centers, self.totals, self.counts, self.sses, self.shifts)
+        of_clusters: tuple[Any, ...] = (
+            self.centers, self.totals, self.counts, self.sses, self.peaks, self.shifts,
+        )  # fmt: skip
         return Partition(
             self.labels, self.rivals, self.slack, *(values.take(clusters, axis=0) for values in of_clusters)
         )
@@ -86,9 +94,21 @@ COURSE = np.dtype(
         ("work", float),
         ("rounds", np.int64),
         ("n_queued", np.int64),
+        ("is_stale", bool),  # Whether it ended early, for some clusters to be worked out anew.
     ],
     align=True,
 )
+
+
+@inlined
+def _mark_stale_clusters(partition: Partition, sse: float) -> bool:
+    """Mark them as edited, and return whether there were any."""
+    found = False
+    for cluster in range(len(partition.peaks)):
+        if partition.peaks[cluster] > _STALE_RATIO * sse:
+            partition.shifts[cluster] = EDITED
+            found = True
+    return found
 
 
 @inlined
@@ -97,7 +117,13 @@ def queue_doubtful(partition: Partition, queue: Ints, course: Any, gain: float) 
     labels, rivals, slack, shifts = partition.labels, partition.rivals, partition.slack, partition.shifts
     sse = 0.0
     for cluster in range(len(shifts)):
-        sse += partition.sses[cluster]
+        own = partition.sses[cluster]
+        sse += own
+        if shifts[cluster] == EDITED or own > partition.peaks[cluster]:
+            partition.peaks[cluster] = own
+    if course.rounds and _mark_stale_clusters(partition, sse):
+        course.is_stale = True
+        return 0
     if course.work >= course.work_limit:
         return 0
     takes_all = False

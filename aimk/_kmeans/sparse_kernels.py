@@ -12,6 +12,8 @@ from aimk._types import EPS, Floats, Ints
 # length.
 _DAMPING = 0.15
 _UNDERFLOW = 1e-290  # Smaller squares lose their precision.
+# The short formula subtracts squared norms. A result below this share of them is rounding, and counts as 0.
+_NOISE = 16 * EPS
 
 
 class Rows(NamedTuple):
@@ -45,9 +47,13 @@ def _products(rows: Rows, point: int, columns: Floats, out: Floats) -> None:
 
 
 @inlined
+def _without_noise(difference: float, norm: float) -> float:
+    return difference if difference > _NOISE * norm else 0.0
+
+
+@inlined
 def _square_to_mean(norm: float, product: float, norm_of_sum: float, total: float) -> float:
-    square = norm - (2 * product - norm_of_sum / total) / total
-    return square if square > 0 else 0.0
+    return _without_noise(norm - (2 * product - norm_of_sum / total) / total, norm)
 
 
 @kernel
@@ -67,7 +73,8 @@ def summed(rows: Rows, weights: Floats, partition: Partition, clusters: Clusters
         for cluster in range(len(totals)):
             clusters.norms[cluster] += clusters.sums[column, cluster] * clusters.sums[column, cluster]
     for cluster in range(len(totals)):
-        sses[cluster] -= clusters.norms[cluster] / totals[cluster]
+        of_mean = clusters.norms[cluster] / totals[cluster]
+        sses[cluster] = _without_noise(sses[cluster] - of_mean, of_mean)
 
 
 @kernel
@@ -186,4 +193,4 @@ def fill_squares(rows: Rows, centers: Floats, norms: Floats, labels: Ints, out: 
             value = centers[labels[point], rows.columns[at]]
             inside += (rows.values[at] - value) ** 2
             outside -= value * value
-        out[point] = inside + (outside if outside > 0 else 0.0)
+        out[point] = inside + _without_noise(outside, norms[labels[point]])

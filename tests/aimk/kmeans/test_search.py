@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.datasets import load_digits, load_iris, make_blobs
@@ -54,6 +55,22 @@ def test_large_arrays_on_any_threads_and_in_any_order(kind, n_features, monkeypa
         models.append(AIMKMeans(24, effort=0.2).fit(rows))
     assert_same_fit(*models)
     assert_array_equal(models[0].labels_, cdist(X, models[0].cluster_centers_).argmin(axis=1))
+
+
+@pytest.mark.parametrize("code", [999999, 9999999999, -1e15, 1e20, 9.96921e36])
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_the_size_of_a_far_code_does_not_matter(code, is_sparse):
+    for seed in range(6):
+        tame = make_blobs(2000, 3, centers=12, center_box=(-20, 20), random_state=seed)[0]
+        X = tame.copy()
+        tame[:10, 0] = tame[10:20, 1] = 10_000
+        X[:10, 0] = X[10:20, 1] = code
+        wide = sparse.hstack([sparse.csr_array(X), sparse.csr_array((len(X), 3000))])
+        labels = AIMKMeans(14).fit_predict(wide if is_sparse else X)
+        # The peer gets the rows without a code, and each group of the others has a cluster to itself.
+        peers = [12] * 10 + [13] * 10 + KMeans(12, n_init=3, random_state=0).fit_predict(X[20:]).tolist()
+        ours, theirs = (sse_of(tame, np.array(each), np.ones(len(X))) for each in (labels, peers))
+        assert ours <= 1.001 * theirs
 
 
 ON_THIS_PROCESSOR = """
