@@ -2,44 +2,21 @@
 
 import numpy as np
 
-from aimk._kernels import PREFETCHED_AHEAD, Copies, hashes_of_rows, kernel, prefetch
+from aimk._kernels import Copies, group_equal_rows, kernel
 from aimk._types import Floats, Ints
-
-
-@kernel
-def _number_rows(X: Floats, table: Ints, point_of_row: Ints, first_rows: Ints) -> int:
-    """Fills the last two arrays, and returns the number of points. `point_of_row` comes in holding hashes.
-
-    `table` has shape (slots, 2), with a power of two of slots. Each holds a part of a hash and a point, or
-    -1.
-    """
-    codes = point_of_row
-    count, last_slot = 0, len(table) - 1
-    for row in range(len(X)):
-        if row + PREFETCHED_AHEAD < len(X):
-            prefetch(table, codes[row + PREFETCHED_AHEAD] & last_slot)
-        slot, check = codes[row] & last_slot, codes[row] >> 32
-        while table[slot, 1] >= 0:
-            if table[slot, 0] == check:
-                other, feature = first_rows[table[slot, 1]], 0
-                while feature < X.shape[1] and X[other, feature] == X[row, feature]:
-                    feature += 1
-                if feature == X.shape[1]:
-                    break
-            slot = (slot + 1) & last_slot
-        if table[slot, 1] < 0:
-            table[slot, 0], table[slot, 1], first_rows[count] = check, count, row
-            count += 1
-        point_of_row[row] = table[slot, 1]
-    return count
 
 
 def distinct_rows(X: Floats) -> tuple[Ints, Ints]:
     """Number the distinct rows as they appear. Returns each row's number, and each number's first row."""
-    n_slots = 1 << (2 * len(X)).bit_length()  # The table stays less than half full.
-    table = np.full((n_slots, 2), -1, np.int32)
-    point_of_row, first_rows = hashes_of_rows(X).view(np.int64), np.empty(len(X), np.int64)
-    return point_of_row, first_rows[: _number_rows(X, table, point_of_row, first_rows)]
+    order, begins_group = group_equal_rows(X)
+    point_of_row = np.arange(len(X))
+    if begins_group.all():
+        return point_of_row, point_of_row
+    starts = np.flatnonzero(begins_group)
+    first_rows = np.sort(order[starts]).astype(np.int64)
+    point_of_row[first_rows] = np.arange(len(first_rows))
+    point_of_row[order] = np.repeat(point_of_row[order[starts]], np.diff(starts, append=len(X)))
+    return point_of_row, first_rows
 
 
 @kernel

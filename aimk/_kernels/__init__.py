@@ -14,7 +14,7 @@ from aimk._kernels.distance import (
     squares_to_panels,
     to_panels,
 )
-from aimk._kernels.hashing import hashes_of_rows
+from aimk._kernels.equal_rows import group_equal_rows
 from aimk._kernels.jit import allocator, inlined, kernel, kernel_by_dtype
 from aimk._kernels.memory import PREFETCHED_AHEAD, lower_atomically, prefetch
 from aimk._kernels.screening import (
@@ -59,7 +59,7 @@ __all__ = [
     "empty_shortlists",
     "fill_panel",
     "fill_squares_to_own",
-    "hashes_of_rows",
+    "group_equal_rows",
     "in_chunks",
     "inlined",
     "insert",

@@ -8,21 +8,26 @@ from aimk._kernels.jit import inlined, kernel, kernel_by_dtype
 from aimk._kernels.threads import in_chunks
 from aimk._types import Floats, Ints, Matrix
 
-# The constants of SplitMix64, whose output bits each depend on all input bits.
+# The constants of SplitMix64 (Steele, Lea and Flood, 2014), whose output bits each depend on all input bits.
 _GOLDEN, _FIRST_MIXER, _SECOND_MIXER = map(
     np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
 )
-_SHIFT = np.uint64(31)
+_FIRST_SHIFT, _SECOND_SHIFT, _THIRD_SHIFT = map(np.uint64, (30, 27, 31))
 _CELLS_PER_CHUNK = 1 << 19  # About a millisecond of work.
+
+
+@inlined
+def _mixed(bits: Any) -> Any:
+    bits = (bits ^ (bits >> _FIRST_SHIFT)) * _FIRST_MIXER
+    bits = (bits ^ (bits >> _SECOND_SHIFT)) * _SECOND_MIXER
+    return bits ^ (bits >> _THIRD_SHIFT)
 
 
 @inlined
 def _hash_of_cell(value: float, column: int) -> Any:
     """A zero has the hash 0, so a row has the same sum of hashes whether it is dense or sparse."""
-    bits = np.float64(value + 0.0).view(np.uint64)  # Adding 0 turns -0.0 into 0.0.
-    bits = (bits ^ (bits >> _SHIFT)) * (np.uint64(2 * column + 1) * _GOLDEN)  # An odd factor for each column.
-    bits = (bits ^ (bits >> _SHIFT)) * _FIRST_MIXER
-    return (bits ^ (bits >> _SHIFT)) * _SECOND_MIXER
+    bits = _mixed(np.float64(value).view(np.uint64) ^ (np.uint64(column + 1) * _GOLDEN))
+    return bits if value != 0 else np.uint64(0)
 
 
 @kernel_by_dtype
@@ -31,14 +36,16 @@ def _hash_dense(X: Matrix, out: Any) -> None:
         total = np.uint64(0)
         for column in range(X.shape[1]):
             total += _hash_of_cell(X[row, column], column)
-        out[row] = total
+        out[row] = _mixed(total)  # Plain sums over a lattice would be a lattice again.
 
 
 @kernel
 def _hash_sparse(starts: Ints, columns: Ints, values: Floats, out: Any) -> None:
     for row in range(len(out)):
+        total = np.uint64(0)
         for at in range(starts[row], starts[row + 1]):
-            out[row] += _hash_of_cell(values[at], columns[at])
+            total += _hash_of_cell(values[at], columns[at])
+        out[row] = _mixed(total)
 
 
 def hashes_of_rows(X: Matrix) -> Any:
