@@ -3,6 +3,7 @@
 import hashlib
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
 from types import FunctionType
@@ -10,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,6 +47,27 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())  # It is not raised for code that comes from the cache.
 
 
+class _OptionalCache(FunctionCache):
+    """Numba's cache on disk, except that a damaged file or a full disk costs only a compilation."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling damaged bytes can raise nearly anything.
+            self._forget()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:  # Saving reads the index first, so this is not always an OSError.
+            self._forget()  # The index may name a file that was not written.
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            self.flush()
+
+
 def kernel(function: Function) -> Function:
     """Compile for calls from Python: no fastmath, no GIL, and cached on disk where a folder is writable.
 
@@ -54,10 +77,9 @@ def kernel(function: Function) -> Function:
     # Numba notices edits to a kernel's own file only. Its cache files are named after the function,
     # so this suffix retires them when a helper in another file changes.
     function.__qualname__ += f"_{_hash_of_code_near(Path(function.__code__.co_filename).parent)}"
-    try:
-        compiled = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # No folder is writable.
+        compiled._cache = _OptionalCache(function)  # What `cache=True` does, which takes no other class.
 
     @wraps(function)
     def call(*arguments: Any) -> Any:

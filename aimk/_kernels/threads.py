@@ -9,8 +9,9 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from functools import cache, partial
 from typing import TypeVar
 
 from aimk._progress import stage
@@ -24,19 +25,45 @@ _MOST_THREADS = 256
 
 @cache
 def _usable_cores() -> int:
-    from joblib import cpu_count  # Unlike `os`, it knows a container's quota.
-
+    try:
+        from joblib import cpu_count  # Unlike `os`, it knows a container's quota.
+    except RuntimeError:  # Once the main thread has ended, no module that has a pool can be imported.
+        return 1
     return cpu_count()
 
 
 @cache
-def _pool() -> ThreadPoolExecutor:
+def _pool() -> Executor:
     """Its threads stay once started, as a new one can take a millisecond to reach an idle core."""
+    from concurrent.futures import ThreadPoolExecutor  # Imported late, as that too can fail.
+
     return ThreadPoolExecutor(_MOST_THREADS, "aimk")
 
 
 if hasattr(os, "register_at_fork"):  # A forked child has none of its parent's threads.
     os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def _offer_to_pool(task: Callable[[], None]) -> Future[None]:
+    """Run the task on another thread if one can be had. Otherwise its future stays pending.
+
+    The pool refuses once the main thread has ended, or when the system starts no more threads. In the second
+    case it keeps the task all the same, so the future has to be our own for the caller to cancel it.
+    """
+    future: Future[None] = Future()
+
+    def run() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                task()
+            except BaseException as error:
+                future.set_exception(error)
+            else:
+                future.set_result(None)
+
+    with suppress(RuntimeError):
+        _pool().submit(run)
+    return future
 
 
 def thread_count() -> int:
@@ -83,7 +110,7 @@ def in_chunks(work: Callable[[int, int], Result], total: int, step: int, name: s
                 position = total
 
     with stage(name, total) as advance:
-        helpers = [_pool().submit(drain, advance) for _ in range(n_threads - 1)]
+        helpers = [_offer_to_pool(partial(drain, advance)) for _ in range(n_threads - 1)]
         try:
             drain(advance)
         finally:

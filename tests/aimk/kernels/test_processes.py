@@ -64,6 +64,18 @@ for delay in random.uniform(0.001, 0.03, 150):
         pass
 print("same result:", aimk.AIMKMeans(3).fit(X).inertia_ == before)
 """
+AFTER_THE_MAIN_THREAD = """
+import threading, numpy, aimk
+X = numpy.random.RandomState(0).randn(200000, 3)
+{earlier}
+
+def later():
+    threading.main_thread().join()
+    print("result", len({call}))
+
+threading.Thread(target=later).start()
+"""
+COMPILES_ONE_KERNEL = "import aimk._kernels as kernels, numpy; print(kernels.to_panels(numpy.eye(2)).shape)"
 
 
 def test_an_interrupt_at_any_moment_is_a_keyboard_interrupt():
@@ -75,6 +87,18 @@ def test_an_interrupt_at_any_moment_is_a_keyboard_interrupt():
 
 def test_fits_after_a_fork_and_from_two_threads():
     assert "7 fits, 1 result" in finish(start_python("-c", FORK_AND_THREADS, OMP_NUM_THREADS=2))
+
+
+@pytest.mark.parametrize(
+    ("earlier", "call"),
+    [
+        ("model = aimk.AIMKMeans(4).fit(X)", "model.fit(X).cluster_centers_"),
+        ("", "aimk.aimk_centers(X, 4)[1]"),
+    ],
+)
+def test_fits_in_a_thread_that_outlives_the_main_thread(earlier, call):
+    code = AFTER_THE_MAIN_THREAD.format(earlier=earlier, call=call)
+    assert "result 4" in finish(start_python("-c", code))
 
 
 def test_long_work_shows_progress_and_stops_on_ctrl_c():
@@ -102,9 +126,24 @@ def read_from_a_terminal(code, cache):
 
 
 def test_a_terminal_is_told_of_the_first_compilation_only(tmp_path):
-    code = "import aimk._kernels as kernels, numpy; kernels.to_panels(numpy.eye(2))"
-    assert read_from_a_terminal(code, tmp_path).count("compiling") == 1
-    assert read_from_a_terminal(code, tmp_path) == ""
+    assert read_from_a_terminal(COMPILES_ONE_KERNEL, tmp_path).count("compiling") == 1
+    assert read_from_a_terminal(COMPILES_ONE_KERNEL, tmp_path) == ""
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_truncated_file_of_compiled_code_is_replaced(tmp_path, suffix):
+    read_from_a_terminal(COMPILES_ONE_KERNEL, tmp_path)
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    os.truncate(file, file.stat().st_size // 2)
+    assert "compiling" in read_from_a_terminal(COMPILES_ONE_KERNEL, tmp_path)
+    assert read_from_a_terminal(COMPILES_ONE_KERNEL, tmp_path) == ""
+
+
+def test_with_no_room_for_compiled_code(tmp_path):
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)); "
+    process = start_python("-B", "-c", limit + COMPILES_ONE_KERNEL, NUMBA_CACHE_DIR=tmp_path)
+    assert "(1, 2, 32)" in finish(process)
+    assert not list(tmp_path.rglob("*.nbc"))
 
 
 def test_with_nowhere_to_write(tmp_path):
