@@ -3,7 +3,7 @@
 from typing import Any
 
 from aimk._analysis import Analysis
-from aimk._arrays import checked_matrix, dense_rows
+from aimk._arrays import check_spread, checked_matrix, dense_rows
 from aimk._progress import showing_progress
 from aimk._seeding import (
     Lambda,
@@ -66,6 +66,7 @@ def aimk_centers(
     [1, 5]
     """
     X = checked_matrix(X)
+    check_spread(X)
     with showing_progress(verbose):
         starts = candidate_starts(X, n_clusters, lam, threshold, sample_size, random_state)
         start = starts[0] if len(starts) == 1 else best_run(X, starts)[0]
@@ -94,5 +95,7 @@ def analyze(X: Any, threshold: str = "max", *, verbose: bool = False) -> Analysi
     [0.0, 1.0]
     """
     check_threshold(threshold)
+    X = checked_matrix(X)
+    check_spread(X)
     with showing_progress(verbose):
-        return analysis_of(space_of(checked_matrix(X)), threshold)
+        return analysis_of(space_of(X), threshold)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 KINDS = {
     "binary": lambda r, shape: r.randint(2, size=shape),
     "lattice": lambda r, shape: r.randint(7, size=shape),
+    "signed": lambda r, shape: r.randint(-2, 3, size=shape),
     "tenths": lambda r, shape: r.randint(12, size=shape) * 0.1,
     "far from the origin": lambda r, shape: r.randint(5, size=shape) * 0.1 + 1e7,
     "copies": lambda r, shape: r.randn(shape[0] // 4 + 1, shape[1])[
@@ -33,8 +34,8 @@ def make(kind, n_rows, n_features, seed=0):
     return np.ascontiguousarray(KINDS[kind](np.random.RandomState(seed), (n_rows, n_features)), float)
 
 
-def arrays(most_rows=200):
+def arrays(most_rows=200, kinds=KINDS):
     features = st.sampled_from([1, 2, 2, 3, 5, 9, 33, 210])
     return st.builds(
-        make, st.sampled_from(list(KINDS)), st.integers(2, most_rows), features, st.integers(0, 9999)
+        make, st.sampled_from(list(kinds)), st.integers(2, most_rows), features, st.integers(0, 9999)
     )

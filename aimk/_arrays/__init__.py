@@ -9,9 +9,12 @@ from aimk._arrays.sparsity import (
     used_columns,
     without_empty_columns,
 )
+from aimk._arrays.underflow import check_separation, check_spread
 from aimk._arrays.validation import checked_array, checked_matrix, checked_weights
 
 __all__ = [
+    "check_separation",
+    "check_spread",
     "checked_array",
     "checked_matrix",
     "checked_weights",

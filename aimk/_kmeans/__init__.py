@@ -1,7 +1,7 @@
 """K-means: the paper's, which is frozen (`matlab`), and our search for a lower SSE.
 
-To read the search, begin with `optimiser`, and go down through `ladder`, `search` and `moves` to `partition`.
-`dense` and `sparse` are the two kinds of `points` that it runs on.
+To read the search, begin with `optimiser`, and go down through `ladder`, `search`, `swaps` and `moves` to
+`partition`. `dense` and `sparse` are the two kinds of `points` that it runs on.
 """
 
 from aimk._kmeans.canonical import canonical_rows

@@ -84,6 +84,12 @@ class DensePoints:
         in_chunks(work, len(out), self._step(self.n_features + 5))
         return out
 
+    def squares_between(self, first: Ints, second: Ints) -> Floats:
+        out = np.empty(len(first))
+        others, labels = np.unique(second, return_inverse=True)
+        fill_squares_to_own(self._X, self._rows[first], self.dense(others), labels.astype(np.int32), out)
+        return out
+
     def middle(self) -> Floats:
         return self._frame.origin[None]
 

@@ -22,7 +22,8 @@ _TYPICAL_SHIFTS = 2.0
 def _recompute_edited(X: Matrix, rows: Ints, weights: Floats, partition: Partition, space: Floats) -> int:
     """Work out the edited clusters from their points, whose number is returned. `space` is (2, k, d).
 
-    Offsets from a cluster's first point are summed, which keeps their precision far from the origin.
+    Offsets from one of a cluster's points are summed, which keeps their precision far from the origin. That
+    is its first point, or a later one that outweighs all before it.
     """
     centers, totals, counts = partition.centers, partition.totals, partition.counts
     n_points = 0
@@ -39,6 +40,12 @@ def _recompute_edited(X: Matrix, rows: Ints, weights: Floats, partition: Partiti
             for feature in range(X.shape[1]):
                 centers[cluster, feature] = X[row, feature]
                 space[0, cluster, feature] = space[1, cluster, feature] = 0.0
+        elif weight > totals[cluster]:
+            for feature in range(X.shape[1]):
+                step, offsets = centers[cluster, feature] - X[row, feature], space[0, cluster, feature]
+                centers[cluster, feature] = X[row, feature]
+                space[0, cluster, feature] += totals[cluster] * step
+                space[1, cluster, feature] += step * (offsets + space[0, cluster, feature])
         totals[cluster] += weight
         counts[cluster] += 1
         n_points += 1

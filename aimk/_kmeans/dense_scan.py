@@ -115,6 +115,14 @@ def pack(screen: Screen) -> None:
 
 
 @inlined
+def screening_error(n_features: int) -> tuple[float, float]:
+    """The factors of D² and of |x|² in the bound above."""
+    of_sums = (n_features + 8) * _ROUNDOFF
+    of_product = 8 * of_sums if n_features > _MOST_FEATURES_BY_DIFFERENCES else 0.0
+    return _INPUT_ERROR_BY_SQUARE + 2 * of_sums, _INPUT_ERROR_BY_NORM + of_product
+
+
+@inlined
 def _exact_rival(X: Matrix, row: int, weight: float, own: int, screen: Screen) -> tuple[int, float]:
     """The cheapest other cluster, the lowest among equals, and the slack."""
     rival, nearest, own_distance = 0, np.inf, 0.0
@@ -140,8 +148,7 @@ def scan(
     labels, rivals, slack = found
     n_features, n_exact = X.shape[1], 0
     by_product = n_features > _MOST_FEATURES_BY_DIFFERENCES
-    by_square = _INPUT_ERROR_BY_SQUARE + 2 * (n_features + 8) * _ROUNDOFF
-    by_norm = _INPUT_ERROR_BY_NORM + (8 * (n_features + 8) * _ROUNDOFF if by_product else 0.0)
+    by_square, by_norm = screening_error(n_features)
     values, lanes, costs, origin, scale = batch.values, batch.lanes, batch.costs, screen.origin, screen.scale
     for first in range(0, len(queue), BATCH):
         size = BATCH if first + BATCH < len(queue) else len(queue) - first

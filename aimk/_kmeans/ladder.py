@@ -11,6 +11,7 @@ from aimk._kmeans.partition import EDITED, Partition
 from aimk._kmeans.points import Points
 from aimk._kmeans.search import ROUGH_TOLERANCE, by_trials, mended, search
 from aimk._kmeans.summary import summary_of
+from aimk._kmeans.swaps import by_swaps
 from aimk._progress import stage
 from aimk._types import Floats, Ints
 
@@ -65,13 +66,6 @@ def _polish(moves: Moves, partition: Partition, budget: float) -> None:
     moves.work_out(partition)
 
 
-def mean_of(points: Points) -> Floats:
-    """The best centre for a single cluster, of shape (1, d)."""
-    partition = points.partition(np.zeros(len(points.weights), np.int32), 1)
-    Moves(points, np.random.RandomState(_SEED), Meter(lambda work: None), limit=0).work_out(partition)
-    return points.centers(partition)
-
-
 class Ladder:
     def __init__(self, points: Points, n_clusters: int, effort: float, offset: float) -> None:
         """`offset`, in [0, 1), chooses the summaries."""
@@ -119,6 +113,7 @@ class Ladder:
         with stage("Search", int(budget)) as report:
             meter = Meter(report)
             start, moves, best = self._climb(choose_starts, meter)
+            best = by_swaps(moves, best, _TOLERANCE)
             _polish(moves, best, self._first_budget)
             if self._effort > 1:
                 moves.limit = meter.spent + budget - self._first_budget

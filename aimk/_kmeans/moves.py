@@ -64,8 +64,8 @@ class Moves:
             )
         return partition
 
-    def running_errors(self, partition: Partition) -> Floats:
-        """The running sum of the points' shares in the SSE. A point that is alone has none."""
+    def errors(self, partition: Partition) -> Floats:
+        """The points' shares in the SSE. A point that is alone has none."""
         errors = self.points.squares(self.points.centers(partition), partition.labels)
         errors *= self.points.weights
         can_split = partition.counts > 1
@@ -73,16 +73,25 @@ class Moves:
         self.meter.add(len(errors) * self.points.scan_work(1))
         if not errors.any():
             errors[:] = can_split[partition.labels]
+        return errors
+
+    def running_errors(self, partition: Partition) -> Floats:
+        """The running sum of `errors`."""
+        errors = self.errors(partition)
         return np.cumsum(errors, out=errors)
 
     def grown(self, partition: Partition, running_errors: Floats, count: int) -> Partition:
         """A copy with up to `count` more clusters, of one point each. Points are drawn by their errors."""
         draws = (1 - self.random.random_sample(count)) * running_errors[-1]
         draws = np.maximum(draws, np.finfo(float).smallest_subnormal)  # A draw of 0 could hit a lone point.
+        return self.with_singletons(partition, np.unique(running_errors.searchsorted(draws)))
+
+    def with_singletons(self, partition: Partition, indices: Ints) -> Partition:
+        """A copy in which each of these distinct points is a new cluster, unless that would empty its own."""
         places, hosts, n_left = [], [], partition.counts.tolist()
-        for place in sorted(set(running_errors.searchsorted(draws).tolist())):
+        for place in indices.tolist():
             host = int(partition.labels[place])
-            if n_left[host] > 1:  # No cluster is emptied.
+            if n_left[host] > 1:
                 n_left[host] -= 1
                 places.append(place)
                 hosts.append(host)
@@ -93,6 +102,12 @@ class Moves:
         grown.shifts[hosts] = grown.shifts[len(old) :] = EDITED
         return grown
 
+    def merge_costs(self, partition: Partition) -> tuple[Ints, Floats]:
+        """For each cluster, the one that is cheapest to merge with, and the SSE that this adds (Ward)."""
+        partners, squares = self.points.partners(partition)
+        self.meter.add(_CALL_WORK + 2 * partition.n_clusters * self.points.scan_work(partition.n_clusters))
+        return partners, squares / (1 / partition.totals + 1 / partition.totals[partners])
+
     def shrunk(self, partition: Partition, n_clusters: int, noise: float = 0) -> Partition:
         """Merge the cheapest pairs by Ward's rule until `n_clusters` are left. This uses `partition` up.
 
@@ -102,14 +117,17 @@ class Moves:
         while partition.n_clusters > n_clusters:
             if (partition.shifts == EDITED).any():
                 self.work_out(partition)
-            partners, squares = self.points.partners(partition)
-            self.meter.add(
-                _CALL_WORK + 2 * partition.n_clusters * self.points.scan_work(partition.n_clusters)
-            )
-            costs = squares / (1 / partition.totals + 1 / partition.totals[partners])
+            partners, costs = self.merge_costs(partition)
             costs *= 1 + noise * self.random.random_sample(len(costs))
             partition = _merged(partition, partners, costs, partition.n_clusters - n_clusters)
         return partition
+
+
+def means_of_labels(points: Points, labels: Ints, n_clusters: int) -> Floats:
+    """The weighted mean of each cluster, of shape (k, d). No cluster may be empty."""
+    partition = points.partition(labels, n_clusters)
+    Moves(points, np.random.RandomState(0), Meter(lambda work: None), limit=0).work_out(partition)
+    return points.centers(partition)
 
 
 def _merged(partition: Partition, partners: Ints, costs: Floats, count: int) -> Partition:

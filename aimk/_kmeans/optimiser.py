@@ -1,23 +1,23 @@
 """Our extension of the paper: from a matrix to centres of a low SSE, the same on every machine.
 
-`canonical` turns rows into weighted points, `ladder` spends a `budget` on them, and `line` solves one feature
-exactly.
+`canonical` turns rows into weighted points, `ladder` spends a `budget` on them, `line` solves one feature
+exactly, and `finishing` labels the rows.
 """
 
 import math
 from collections.abc import Callable
-from functools import cmp_to_key
 from typing import NamedTuple
 
 import numpy as np
 
-from aimk._arrays import is_better_dense, only_columns, used_columns
+from aimk._arrays import check_separation, is_better_dense, only_columns, used_columns
 from aimk._kmeans.canonical import canonical_rows
 from aimk._kmeans.dense import DensePoints
-from aimk._kmeans.labelling import nearest_centers
-from aimk._kmeans.ladder import Ladder, Solution, mean_of
+from aimk._kmeans.finishing import finished
+from aimk._kmeans.ladder import Ladder, Solution
 from aimk._kmeans.line import best_centers_on_a_line
 from aimk._kmeans.matlab import Clustering
+from aimk._kmeans.moves import means_of_labels
 from aimk._kmeans.points import Points
 from aimk._types import Floats, Ints, Matrix
 
@@ -27,10 +27,6 @@ StartsAmong = Callable[[Ints, Ints], list[Ints]]
 
 # A weight this far below the largest changes no sum, and one that underflowed to 0 would be divided by.
 _LIGHTEST = 1e-100
-# Rounds that refill a cluster which the last labelling has emptied. One nearly always does.
-_MOST_REFILLS = 3
-# NumPy sorts once for each feature, which is slow for a vocabulary.
-_MOST_FEATURES_SORTED_AT_ONCE = 1000
 
 
 class Optimum(NamedTuple):
@@ -38,6 +34,14 @@ class Optimum(NamedTuple):
     start: int
     """Which of the starts was kept."""
     n_distinct: int
+
+
+def _normalised(weights: Floats) -> Floats:
+    """The weights in a unit in which the largest is about 1."""
+    unit = 2.0 ** (math.frexp(weights.max())[1] - 1)  # A power of two, so that no weight is rounded.
+    if unit == 1 and weights.min() >= _LIGHTEST:
+        return weights
+    return np.maximum(weights / unit, _LIGHTEST)
 
 
 def _points_of(X: Matrix, rows: Ints, weights: Floats) -> tuple[Points, Ints | slice]:
@@ -62,22 +66,10 @@ def _solve(
     places = np.arange(n_points)
     starts_on(places)  # These cases need no start, but the caller reports one.
     if n_points <= n_clusters:
-        return Solution(points.dense(np.resize(places, n_clusters)), 0, 1)
+        return Solution(points.dense(places), 0, 1)
     if points.n_features == 1:
         return Solution(best_centers_on_a_line(points.dense(places)[:, 0], points.weights, n_clusters), 0, 1)
-    return Solution(mean_of(points), 0, 1)
-
-
-def _in_order(centers: Floats) -> Floats:
-    """Sorted by the first feature, then by the second, and so on."""
-    if centers.shape[1] <= _MOST_FEATURES_SORTED_AT_ONCE:
-        return centers[np.lexsort(centers.T[::-1])]
-
-    def compare(first: Floats, second: Floats) -> int:
-        feature = (first != second).argmax()
-        return int(np.sign(first[feature] - second[feature]))
-
-    return np.array(sorted(centers, key=cmp_to_key(compare)))
+    return Solution(means_of_labels(points, np.zeros(n_points, np.int32), 1), 0, 1)
 
 
 def optimise(
@@ -90,24 +82,13 @@ def optimise(
 ) -> Optimum:
     """Clusters are numbered by their centres, and the labels are those that `nearest_centers` gives."""
     rows, weights = canonical_rows(X, weights)
-    weight_unit = 2.0 ** (math.frexp(weights.max())[1] - 1)  # A power of two, so that no weight is rounded.
-    weights /= weight_unit
-    np.maximum(weights, _LIGHTEST, out=weights)
-    points, columns = _points_of(X, rows, weights)
+    points, columns = _points_of(X, rows, _normalised(weights))
     found, start, rounds = _solve(
         points, n_clusters, effort, offset, lambda places: starts_among(rows, places)
     )
-    centers = np.zeros((n_clusters, X.shape[1]))
-    for _ in range(_MOST_REFILLS + 1):
-        ordered = _in_order(found)
-        centers[:, columns] = ordered
-        labels = nearest_centers(X, centers)
-        own_labels = labels[rows].astype(np.int32)
-        squares = points.squares(ordered, own_labels)
-        squares *= weights
-        empty = np.flatnonzero(np.bincount(own_labels, minlength=n_clusters) == 0)
-        if not len(empty) or not squares.any():
-            break
-        found = ordered.copy()
-        found[empty] = points.dense(np.resize(np.argsort(-squares, kind="stable"), len(empty)))
-    return Optimum(Clustering(centers, labels, float(squares.sum()) * weight_unit, rounds), start, len(rows))
+    centers, labels, squared_distances = finished(X, rows, columns, points, found)
+    check_separation(centers, squared_distances)
+    if len(centers) < n_clusters:  # Spare centres repeat the last, so that the labels in use have no gap.
+        centers = centers[np.arange(n_clusters).clip(max=len(centers) - 1)]
+    sse = float((squared_distances * weights).sum())
+    return Optimum(Clustering(centers, labels, sse, rounds), start, len(rows))

@@ -26,6 +26,9 @@ class Points(Protocol):
     def squares(self, centers: Floats, labels: Ints) -> Floats:
         """Each point's squared distance to the centre that its label names."""
 
+    def squares_between(self, first: Ints, second: Ints) -> Floats:
+        """The squared distance from the point `first[i]` to the point `second[i]`, for each i."""
+
     def middle(self) -> Floats:
         """Some place inside the data, of shape (1, d)."""
 

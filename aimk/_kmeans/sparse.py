@@ -6,11 +6,20 @@ A squared distance is |x|² - 2 x·c + |c|² in float64, summed in the order of 
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from aimk._kernels import in_chunks
 from aimk._kmeans.partition import Partition
-from aimk._kmeans.sparse_kernels import Clusters, Rows, advance, fill_nearest, fill_squares, scan, summed
+from aimk._kmeans.sparse_kernels import (
+    Clusters,
+    Rows,
+    advance,
+    fill_means,
+    fill_nearest,
+    fill_squares,
+    fill_squares_between,
+    scan,
+    summed,
+)
 from aimk._types import Floats, Ints, Matrix
 
 # The fewest points that are worth handing to a thread.
@@ -25,6 +34,14 @@ def _rows_of(matrix: Matrix) -> Rows:
     )
     owners = np.repeat(np.arange(matrix.shape[0]), np.diff(starts))
     return Rows(starts, columns, values, np.bincount(owners, values * values, matrix.shape[0]).astype(float))
+
+
+def _means_as_rows(clusters: Clusters, totals: Floats) -> Rows:
+    """By our own kernel, as SciPy's sparse product fuses multiply and add on some processors."""
+    starts = np.append(0, np.count_nonzero(clusters.sums, axis=0).cumsum())
+    means = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1]), np.zeros(len(totals)))
+    fill_means(clusters.sums, totals, means, starts[:-1].copy())
+    return means
 
 
 class SparsePoints:
@@ -59,6 +76,11 @@ class SparsePoints:
         fill_squares(self._rows, centers, _norms_of(centers), labels, out)
         return out
 
+    def squares_between(self, first: Ints, second: Ints) -> Floats:
+        out = np.empty(len(first))
+        fill_squares_between(self._rows, first, second, out)
+        return out
+
     def middle(self) -> Floats:
         return np.zeros((1, self.n_features))
 
@@ -88,9 +110,7 @@ class SparsePoints:
     def partners(self, partition: Partition) -> tuple[Ints, Floats]:
         # Ward's cost of a merge is Hartigan's cost of moving a centre, with its cluster's weight.
         clusters, numbers = self._clusters(partition), np.arange(partition.n_clusters, dtype=np.int32)
-        shares = self.weights / partition.totals[partition.labels]
-        members = sparse.csr_array((shares, (partition.labels, np.arange(len(shares)))))
-        centers = _rows_of(members @ self._matrix)
+        centers = _means_as_rows(clusters, partition.totals)
         found = partition._replace(
             labels=numbers, rivals=numbers.copy(), slack=np.empty(len(numbers), np.float32)
         )

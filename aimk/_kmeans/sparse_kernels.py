@@ -78,6 +78,18 @@ def summed(rows: Rows, weights: Floats, partition: Partition, clusters: Clusters
 
 
 @kernel
+def fill_means(sums: Floats, totals: Floats, means: Rows, ends: Ints) -> None:
+    """Write the clusters' means into `means`, whose norms must be 0. `ends` (k,) begins as its starts."""
+    for column in range(len(sums)):
+        for cluster in range(len(totals)):
+            if sums[column, cluster] != 0:
+                value = sums[column, cluster] / totals[cluster]
+                means.columns[ends[cluster]], means.values[ends[cluster]] = column, value
+                means.norms[cluster] += value * value
+                ends[cluster] += 1
+
+
+@kernel
 def scan(
     rows: Rows, weights: Floats, partition: Partition, clusters: Clusters, scale: float, queue: Ints
 ) -> None:
@@ -194,3 +206,17 @@ def fill_squares(rows: Rows, centers: Floats, norms: Floats, labels: Ints, out: 
             inside += (rows.values[at] - value) ** 2
             outside -= value * value
         out[point] = inside + _without_noise(outside, norms[labels[point]])
+
+
+@kernel
+def fill_squares_between(rows: Rows, first: Ints, second: Ints, out: Floats) -> None:
+    """The squared distance from the point `first[i]` to the point `second[i]`, for each i."""
+    for pair in range(len(out)):
+        product, other, other_stop = 0.0, rows.starts[second[pair]], rows.starts[second[pair] + 1]
+        for at in range(rows.starts[first[pair]], rows.starts[first[pair] + 1]):
+            while other < other_stop and rows.columns[other] < rows.columns[at]:
+                other += 1
+            if other < other_stop and rows.columns[other] == rows.columns[at]:
+                product += rows.values[at] * rows.values[other]
+        norms = rows.norms[first[pair]] + rows.norms[second[pair]]
+        out[pair] = _without_noise(norms - 2 * product, norms)

@@ -14,7 +14,7 @@ _MOST_HANDOVERS = 20
 _TOLERABLE_EXCESS = 0.1
 
 
-def _as_chances(values: Floats, total: float) -> Floats:
+def as_chances(values: Floats, total: float) -> Floats:
     """Scale the values in place to about this total, with none over 1."""
     is_open = values > 0
     for _ in range(_MOST_HANDOVERS):
@@ -32,6 +32,16 @@ def _as_chances(values: Floats, total: float) -> Floats:
     return values
 
 
+def systematic_sample(probabilities: Floats, offset: float) -> Ints:
+    """Ascending indices, each drawn with its inclusion probability if `offset` is uniform in [0, 1).
+
+    The points are already in a random order, so even steps along their probabilities make a random sample.
+    """
+    running = np.cumsum(probabilities)
+    indices = running.searchsorted(np.arange(offset, running[-1]), "right").clip(max=len(running) - 1)
+    return indices[np.diff(indices, prepend=-1) > 0]  # Rounding can draw a point twice.
+
+
 def summary_of(points: Points, centers: Floats, size: int, offset: float) -> tuple[Ints, Floats]:
     """The places of about `size` points, and weights with which they estimate any SSE without bias.
 
@@ -42,16 +52,13 @@ def summary_of(points: Points, centers: Floats, size: int, offset: float) -> tup
     totals = np.bincount(labels, weights)
     errors = points.squares(centers, labels)
     errors *= weights
-    chances = _as_chances(errors, _BY_ERROR * size)
+    chances = as_chances(errors, _BY_ERROR * size)
     by_cluster = _BY_CLUSTER / np.count_nonzero(totals) / np.where(totals > 0, totals, 1)
     shares = (_BY_WEIGHT / totals.sum() + by_cluster)[labels]
     shares *= weights
-    chances += _as_chances(shares, (_BY_WEIGHT + _BY_CLUSTER) * size)
+    chances += as_chances(shares, (_BY_WEIGHT + _BY_CLUSTER) * size)
     del shares, labels
     chances += _EQUALLY * size / len(weights)
     np.minimum(chances, 1, out=chances)
-    # The points are already in a random order, so even steps along their chances make a random sample.
-    running = np.cumsum(chances)
-    places = running.searchsorted(np.arange(offset, running[-1])).clip(max=len(chances) - 1)
-    places = places[np.diff(places, prepend=-1) > 0]  # Rounding can draw a point twice.
+    places = systematic_sample(chances, offset)
     return places, points.weights[places] / chances[places]

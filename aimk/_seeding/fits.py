@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._arrays import folded, is_better_dense
+from aimk._arrays import check_spread, folded, is_better_dense
 from aimk._kmeans import MAX_ROUNDS, Clustering, canonical_rows, nearest_centers, optimise, sse_to_nearest
 from aimk._seeding.sampling import SampleSize, Seed, random_from, sample_rows
 from aimk._seeding.starts import Lambda, Start, best_run, candidate_starts
@@ -68,6 +68,7 @@ def _count_distinct(X: Matrix, weights: Floats | None, start: Ints) -> int:
 
 
 def papers_fit(X: Matrix, weights: Floats | None, settings: Settings) -> Fit:
+    check_spread(X)
     if weights is None:
         start, clustering = best_run(X, candidate_starts(X, *settings))
     else:

@@ -13,10 +13,12 @@ from sklearn.cluster import KMeans
 from sklearn.datasets import load_digits, load_iris, make_blobs
 
 from aimk import AIMKMeans
+from tests.aimk.kmeans.shapes import sse_about_means
 from tests.strategies import KINDS, arrays, make
 from tests.support import finish, start_python
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:Number of distinct clusters")
+WITHOUT_UNDERFLOW = [kind for kind in KINDS if kind != "underflowing"]  # The default fit refuses that kind.
 
 
 def assert_same_fit(first, second):
@@ -24,16 +26,8 @@ def assert_same_fit(first, second):
     assert first.inertia_ == second.inertia_
 
 
-def sse_of(X, labels, weights):
-    total = 0
-    for label in set(labels):
-        rows, shares = X[labels == label], weights[labels == label]
-        total += shares @ np.square(rows - np.average(rows, axis=0, weights=shares)).sum(axis=1)
-    return total
-
-
 @settings(max_examples=150)
-@given(arrays(), st.integers(1, 12), st.integers(0, 99))
+@given(arrays(kinds=WITHOUT_UNDERFLOW), st.integers(1, 12), st.integers(0, 99))
 def test_whole_weights_equal_copies_in_any_order(X, k, seed):
     random, k = np.random.RandomState(seed), min(k, len(X))
     weights = random.randint(4, size=len(X))
@@ -46,7 +40,7 @@ def test_whole_weights_equal_copies_in_any_order(X, k, seed):
     assert model.cluster_centers_.tolist() == sorted(model.cluster_centers_.tolist())
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", WITHOUT_UNDERFLOW)
 @pytest.mark.parametrize("n_features", [2, 40])
 def test_large_arrays_on_any_threads_and_in_any_order(kind, n_features, monkeypatch):
     X, models = make(kind, 12_000, n_features), []
@@ -69,7 +63,7 @@ def test_the_size_of_a_far_code_does_not_matter(code, is_sparse):
         labels = AIMKMeans(14).fit_predict(wide if is_sparse else X)
         # The peer gets the rows without a code, and each group of the others has a cluster to itself.
         peers = [12] * 10 + [13] * 10 + KMeans(12, n_init=3, random_state=0).fit_predict(X[20:]).tolist()
-        ours, theirs = (sse_of(tame, np.array(each), np.ones(len(X))) for each in (labels, peers))
+        ours, theirs = (sse_about_means(tame, np.array(each), np.ones(len(X))) for each in (labels, peers))
         assert ours <= 1.001 * theirs
 
 
@@ -91,7 +85,9 @@ def test_a_processor_without_wide_vectors_gives_the_same_bits(tmp_path):
 @pytest.mark.parametrize("n_features", [1, 2])
 def test_tiny_cases_reach_the_optimum(n_features, seed):
     X, weights = make("outliers", 7, n_features, seed), np.random.RandomState(seed).rand(7)
-    best = min(sse_of(X, np.array((0, *rest)), weights) for rest in itertools.product(range(3), repeat=6))
+    best = min(
+        sse_about_means(X, np.array((0, *rest)), weights) for rest in itertools.product(range(3), repeat=6)
+    )
     assert AIMKMeans(3).fit(X, sample_weight=weights).inertia_ == pytest.approx(best)
 
 
@@ -100,7 +96,9 @@ def test_one_feature_equals_the_plain_recurrence(seed, k):
     random = np.random.RandomState(seed)
     X = np.sort(np.append(random.randn(37) * 1e-3, [1e9, 1e9 + 1, -1e15][:seed]))[:, None]
     weights, n = random.rand(len(X)) ** 4, len(X)
-    cost = {(a, b): sse_of(X[a:b], np.zeros(b - a), weights[a:b]) for b in range(n + 1) for a in range(b)}
+    cost = {
+        (a, b): sse_about_means(X[a:b], np.zeros(b - a), weights[a:b]) for b in range(n + 1) for a in range(b)
+    }
     best = [0] + [np.inf] * n
     for _ in range(k):
         best = [0] + [min(best[a] + cost[a, b] for a in range(b)) for b in range(1, n + 1)]
