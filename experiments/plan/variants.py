@@ -34,7 +34,9 @@ class Variant:
     def all_params(self) -> list[dict[str, Any]]:
         """The keyword arguments of its runs. There are several sets only with `average_over`."""
         config = self.method.config
-        params = config.params | {axis: getattr(self, axis) for axis in config.axes} | self.swept
+        # An axis without a value is not passed, so that the method's own default applies.
+        on_axes = {axis: value for axis in config.axes if (value := getattr(self, axis)) is not None}
+        params = config.params | on_axes | self.swept
         combinations = product(*config.average_over.values())
         return [params | dict(zip(config.average_over, values, strict=True)) for values in combinations]
 
