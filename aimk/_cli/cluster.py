@@ -8,7 +8,7 @@ import numpy as np
 
 from aimk._cli.analysis.choice import choose_k
 from aimk._cli.analysis.fitting import Method, as_predicted
-from aimk._cli.analysis.scaling import Scaling, best_layout, doubts_on_balance, variances_of
+from aimk._cli.analysis.scaling import Scaling, best_layout
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.result import Result
 from aimk._cli.saved import SavedModel
@@ -20,9 +20,11 @@ from aimk._files import (
     Options,
     Selection,
     blaming,
+    doubts_on_balance,
     read_bytes,
     select,
     sheet_in,
+    variances_of,
     write_labelled,
 )
 from aimk._types import MOST_EFFORT

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 from aimk._files.decoding import decode
 from aimk._files.formats.libsvm import read_libsvm
 from aimk._files.limits import MOST_BYTES
-from aimk._files.model import Category, Data, Options, Recipe, Selection, is_sparse
+from aimk._files.model import Category, Data, Options, Recipe, Selection, is_sparse, row_batches
 from aimk._files.opening import STANDARD_STREAM, blaming, is_zip, read_bytes
+from aimk._files.variances import doubts_on_balance, variances_of
 from aimk._files.wording import Doubt, counted, harmless, listed, quoted, rows_named, shortened
 from aimk._files.writing import csv_text, replacing, write_csv, write_text
 
 if TYPE_CHECKING:
+    from aimk._files.categories import key_of
     from aimk._files.labelled import write_labelled
     from aimk._files.reader import read_data, select, select_like, sheet_in
 
@@ -32,27 +34,31 @@ __all__ = [
     "counted",
     "csv_text",
     "decode",
+    "doubts_on_balance",
     "harmless",
     "is_sparse",
     "is_zip",
+    "key_of",
     "listed",
     "quoted",
     "read_bytes",
     "read_data",
     "read_libsvm",
     "replacing",
+    "row_batches",
     "rows_named",
     "select",
     "select_like",
     "sheet_in",
     "shortened",
+    "variances_of",
     "write_csv",
     "write_labelled",
     "write_text",
 ]
 
 # Loaded on first use, as they need Arrow.
-_HOMES = {"write_labelled": "labelled"} | dict.fromkeys(
+_HOMES = {"key_of": "categories", "write_labelled": "labelled"} | dict.fromkeys(
     ("read_data", "select", "select_like", "sheet_in"), "reader"
 )
 

@@ -84,16 +84,21 @@ class Levels(NamedTuple):
         return features
 
 
-def classes_in(sheet: Sheet, column: int, used: Mask) -> Ints:
-    """The classes, numbered in the order of their labels."""
+def classes_in(sheet: Sheet, column: int, used: Mask) -> tuple[Ints, list[float] | list[str]]:
+    """Each row's class, numbered in the order of the labels, and those labels."""
     values = sheet.numbers(column)[used]
     if not np.isnan(values).any():
-        return np.unique(values, return_inverse=True)[1]
+        numbers, classes = np.unique(values, return_inverse=True)
+        return classes, numbers.tolist()
     levels = Levels.of(sheet, column)
     places = levels.places[used]
     if n_gaps := np.count_nonzero(
         np.array([not text or text.lower() in GAP_WORDS for text in levels.texts])[places]
     ):
         sheet.notes.append(f"{n_gaps:,} rows have no label. What they hold counts as a class.")
-    ranks = {text: rank for rank, text in enumerate(sorted(set(levels.texts)))}
-    return np.unique(np.array([ranks[text] for text in levels.texts])[places], return_inverse=True)[1]
+    texts = sorted(set(levels.texts))
+    ranks = {text: rank for rank, text in enumerate(texts)}
+    used_ranks, classes = np.unique(
+        np.array([ranks[text] for text in levels.texts])[places], return_inverse=True
+    )
+    return classes, [texts[rank] for rank in used_ranks]

@@ -195,8 +195,8 @@ def extract(sheet: Sheet, parts: Parts, rule: str, recipe: Recipe | None = None)
             X = _with_zero_columns(X, [sheet.named(name) is not None for name in recipe.numbers])
         X = _with_levels(X, levels, recipe.categories, used)
 
-    classes = None if parts.label is None else classes_in(sheet, parts.label, used)
-    data = Data(X, recipe, used, sheet, parts.numbers + parts.categories, classes, weights)
+    classes, labels = (None, ()) if parts.label is None else classes_in(sheet, parts.label, used)
+    data = Data(X, recipe, used, sheet, parts.numbers + parts.categories, classes, weights, labels)
     if rule == "mean" and (n_gaps := sum(len(rows) for rows, _ in gaps)):
         _fill_gaps(data, n_gaps)
     return data

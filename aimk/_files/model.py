@@ -11,9 +11,17 @@ from aimk._types import Floats, Ints, Mask, Matrix
 if TYPE_CHECKING:
     from aimk._files.sheet import Sheet
 
+_CELLS_AT_ONCE = 1 << 20
+
 
 def is_sparse(values: Matrix) -> bool:
     return not isinstance(values, np.ndarray)
+
+
+def row_batches(X: Matrix) -> list[slice]:
+    """Stretches of a dense matrix whose copies take little memory."""
+    step = max(1, _CELLS_AT_ONCE // X.shape[1])
+    return [slice(start, start + step) for start in range(0, len(X), step)]
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,8 @@ class Data:
     """The columns of the sheet that the features come from."""
     classes: Ints | None = None
     weights: Floats | None = None
+    class_labels: Sequence[float | str] = ()
+    """What the file calls each class."""
 
     @property
     def features(self) -> list[str]:

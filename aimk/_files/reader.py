@@ -91,10 +91,18 @@ def select_like(sheet: Sheet, recipe: Recipe, missing: str) -> Data:
     return extract(sheet, parts, missing, recipe)
 
 
-def read_data(path: Path, options: Options) -> Data:
-    """Any supported file, with its features as a dense array of float64."""
+def read_data(path: Path, options: Options, notes: list[str] | None = None) -> Data:
+    """Any supported file, with its features as a dense array of float64.
+
+    `notes` receives the sheet's notes even after an error, whose cause may be a column that was left out.
+    """
     with blaming(path):
-        data = select(sheet_in(read_bytes(path), options), options, Selection())
+        sheet = sheet_in(read_bytes(path), options)
+        try:
+            data = select(sheet, options, Selection())
+        finally:
+            if notes is not None:
+                notes += sheet.notes
         if is_sparse(data.X):
             check_cells(*data.X.shape)
             data.X = data.X.toarray()

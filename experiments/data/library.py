@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from aimk._errors import InputError
+from aimk._files import Doubt, harmless
 from experiments.config.complaints import unknown
 from experiments.config.reading import names_in
 from experiments.data.catalogue import Entry, read_entry
@@ -22,13 +24,24 @@ _FEWEST_ROWS_PER_CLUSTER = 4
 _PATH_SIGNS = set("./\\:")
 
 
+class DataNote(NamedTuple):
+    """What the reader said of a user's file. `kind` is note or warning."""
+
+    kind: str
+    dataset: str
+    text: str
+
+
 class Library:
-    def __init__(self, groups: Mapping[str, list[Any]]) -> None:
+    def __init__(self, groups: Mapping[str, list[Any]], scales_features: bool = False) -> None:
+        """`scales_features` says that the run uses no data set in its own units."""
+        self._scales_features = scales_features
         self._groups, self._catalogue = groups, names_in(CATALOGUE)
         self._reserved: set[str] = set()
         self.entries: dict[str, Entry | OwnFile] = {}
         self.loaded: dict[str, Dataset] = {}
         self.missing: dict[str, str] = {}
+        self.notes: list[DataNote] = []
         self.cases: dict[str, tuple[str, int]] = {}
         """The data set and the k behind each name that `at_each_k` has made."""
         self.reserve(group for group in _RESERVED_GROUPS if group in groups)
@@ -101,15 +114,18 @@ class Library:
         self.loaded |= sets
         return list(sets)
 
+    def _note(self, entry: OwnFile, tell: Callable[[str], None], text: str) -> None:
+        note = DataNote("warning" if isinstance(text, Doubt) else "note", entry.title, str(text))
+        self.notes.append(note)
+        tell(harmless(": ".join(note)))
+
     def load(self, names: Iterable[str], fetcher: Fetcher, tell: Callable[[str], None]) -> None:
         for name in map(self.source_of, names):
             if name in self.loaded or name in self.missing:
                 continue
             entry = self.entries[name]
             if isinstance(entry, OwnFile):
-                self.loaded[name], notes = entry.load()
-                for note in notes:
-                    tell(f"{entry.title}: {note}")
+                self.loaded[name] = entry.load(partial(self._note, entry, tell), self._scales_features)
                 continue
             try:
                 self.loaded[name] = fetcher.load(entry)
@@ -122,7 +138,7 @@ class Library:
             if name not in self.loaded or self.loaded[name].classes is not None:
                 continue
             if isinstance(entry, OwnFile):
-                raise InputError(f"{entry.path}: name its column of classes, as in {entry.path}:COLUMN.")
+                raise InputError(f"{entry.path}: name its column of classes, {entry.how_to_name_classes}.")
             raise InputError(f"{name} has no labels, so only +exp=records and +exp=study can use it.")
 
     def title(self, name: str) -> str:

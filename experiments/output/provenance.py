@@ -84,5 +84,6 @@ def provenance(config: RunConfig, library: Library, grids: Mapping[str, Grid]) -
             method.name: _method_record(method) for grid in grids.values() for method in grid.methods
         },
         "data": {name: dataset.digest for name, dataset in library.loaded.items()},
+        "data_notes": [note._asdict() for note in library.notes],
         "credits": sorted({entry.credit for entry in entries if isinstance(entry, Entry)}),
     }

@@ -34,9 +34,10 @@ def make_plan(
     grid_names: Sequence[str],
     tested: Collection[str],
     metrics: Collection[str] = (),
+    scales_features: bool = False,
 ) -> Plan:
     """`tested` names the grids in which the control must be, and `metrics` what else `recompute` may name."""
-    library, methods = Library(config.sets), Methods(config.algorithm, engine)
+    library, methods = Library(config.sets, scales_features), Methods(config.algorithm, engine)
     grids = build_grids(grid_names, config, library, methods)
     in_run = list(dict.fromkeys(method for grid in grids.values() for method in grid.methods))
     control = None

@@ -9,6 +9,7 @@ from experiments.config.complaints import unknown
 from experiments.config.schema import RunConfig, as_list
 from experiments.data.dataset import Dataset
 from experiments.data.library import Library
+from experiments.data.own import OwnFile
 
 _SCALINGS = {"none": None, "zscore": z_scores, "minmax": unit_ranges}
 _K_OF_CLASSES = "classes"
@@ -54,14 +55,20 @@ def ks_of(config: RunConfig) -> list[Any]:
     return list(dict.fromkeys(ks))
 
 
-def _cluster_count(k: Any, name: str, dataset: Dataset | None) -> int | None:
+def _cluster_count(k: Any, name: str, library: Library) -> int | None:
+    dataset = library.loaded.get(name)
     if dataset is None:
         return None if k == _K_OF_CLASSES else k
     if k == _K_OF_CLASSES:
         if dataset.classes is None:
+            entry = library.entries[name]
+            other_way = (
+                f", or name its column of classes, {entry.how_to_name_classes}"
+                if isinstance(entry, OwnFile)
+                else ""
+            )
             raise InputError(
-                f"{name} has no labels, so k cannot be its number of classes. Give k, as in k=3, or name its "
-                "column of classes, as in FILE:COLUMN."
+                f"{name} has no labels, so k cannot be its number of classes. Give k, as in k=3{other_way}."
             )
         return dataset.k
     if k > len(dataset.X):
@@ -82,7 +89,7 @@ def cases_of(names: list[str], config: RunConfig, library: Library) -> list[Case
     for name in names:
         versions = {scale: _scaled(library.loaded.get(name), scale) for scale in scales}
         for k in ks:
-            count = _cluster_count(k, name, library.loaded.get(name))
+            count = _cluster_count(k, name, library)
             for scale, dataset in versions.items():
                 varying = [word for word, values in ((f"k={k}", ks), (scale, scales)) if len(values) > 1]
                 title = ", ".join([library.title(name), *varying])

@@ -30,7 +30,7 @@ def _usable(metrics: list[Metric], cases: list[Case], config: RunConfig) -> list
         if metric not in usable and config.metrics is not None:
             raise InputError(
                 f"The metric {metric.name} needs labels, and no data set has any. Name a column of classes, "
-                "as in FILE:COLUMN, or choose from sse, silhouette and time."
+                "as in FILE:COLUMN or with `label` in a YAML file, or choose from sse, silhouette and time."
             )
     return usable
 
@@ -121,11 +121,11 @@ def _sections(study: Study, control: Method) -> list[Section]:
 
 def study_report(config: RunConfig, engine: Engine, load: Callable[[Plan], None]) -> tuple[Plan, Report]:
     """`load` fetches a plan's data. All that can be checked without the data is checked before."""
-    scales_of(config)
+    scales = scales_of(config)
     ks_of(config)
     by_item = metrics_of(config, engine)
     by_name = by_item | {metric.name: metric for metric in by_item.values()}
-    plan = make_plan(config, engine, ["study"], ["study"], by_name)
+    plan = make_plan(config, engine, ["study"], ["study"], by_name, scales_features="none" not in scales)
     load(plan)
     cases = cases_of(plan.grids["study"].datasets, config, plan.library)
     metrics = _usable(list(by_item.values()), cases, config)
@@ -137,6 +137,6 @@ def study_report(config: RunConfig, engine: Engine, load: Callable[[Plan], None]
         titles = listed([plan.library.title(name) for name in plan.library.missing])
         overview.findings.append(Finding("Some data was not at hand:", f"{titles}."))
     origin = provenance(config, plan.library, plan.grids)
-    origin["config"] |= {"k": ks_of(config), "scale": scales_of(config), "metrics": list(by_item)}
+    origin["config"] |= {"k": ks_of(config), "scale": scales, "metrics": list(by_item)}
     sections = _sections(study, plan.control or _default_control(study))
     return plan, Report(overview, sections, origin, study.failures(), {"runs.csv": study.csv_text()}, False)

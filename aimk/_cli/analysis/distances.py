@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from aimk._cli.analysis.scaling import row_batches
-from aimk._files import is_sparse
+from aimk._files import is_sparse, row_batches
 from aimk._types import Floats, Ints, Matrix
 
 

@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from aimk._cli.analysis.scaling import row_batches
-from aimk._files import Data, is_sparse, shortened
+from aimk._files import Data, is_sparse, row_batches, shortened
 from aimk._types import Floats, Ints, Matrix
 
 _MOST_TRAITS = 3

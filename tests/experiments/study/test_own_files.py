@@ -1,0 +1,206 @@
+"""What a run says of a user's file, and how it reads noise."""
+
+import ast
+import html
+import json
+import re
+
+import pandas as pd
+import pytest
+
+from aimk._errors import InputError
+from experiments.config.schema import DatasetConfig
+from experiments.data.advice import with_yaml_keys
+from experiments.data.library import Library
+from tests.support import ROOT
+
+FLAG = re.compile(r"--[a-z]")
+QUICK = ("algorithms=[aimk]", "metrics=[ari]")
+CARDS = "Card,x,y,kind,remark\n" + "".join(
+    f"{card},{place % 2 * 5 + place / 10},{place % 2 * 5 - place / 10},{'uv'[place % 2]},r{place}\n"
+    for place, card in enumerate([48113, 48920, 512007, 513440, 77031, 903112])
+)
+
+
+def load(path):
+    """The data set, or None if it is refused, and all that a run would say of it."""
+    library, told = Library({}), []
+    try:
+        library.load(library.resolve([str(path)]), None, told.append)
+    except InputError as error:
+        told.append(f"error: {error}")
+    return next(iter(library.loaded.values()), None), "\n".join(told)
+
+
+def page_of(project):
+    return html.unescape(project.read("out/report.html"))
+
+
+def write_groups(project, labels, noise=None):
+    """Two groups of four rows, and two rows of a third kind that lie among them."""
+    places = [0.1, 0.2, 0.3, 0.4, 9.1, 9.2, 9.3, 9.4, 0.25, 9.25]
+    classes = [labels[0]] * 4 + [labels[1]] * 4 + labels[2:]
+    rows = "".join(f"{x},{x + 0.5},{label}\n" for x, label in zip(places, classes, strict=True))
+    project.write("groups.csv", f"x,y,kind\n{rows}")
+    project.write("groups.yaml", "path: groups.csv\nlabel: kind\n" + (f"noise: {noise}\n" if noise else ""))
+
+
+@pytest.mark.parametrize(
+    ("labels", "noise"),
+    [
+        (["0", "1", "-1", "-1"], "-1"),
+        (["0.0", "1.0", "-1.0", "-1.0"], "-1"),
+        (["0", "1", "-1", "-1"], "'-1.0'"),
+        (["a", "b", "-1", "-1.0"], "-1"),
+        (["a", "z", "stray", "stray"], "stray"),
+        (["a", "b", "no", "no"], "'no'"),
+        (["a", "b", "", ""], "''"),
+        (["-1", "1", "0", "0"], "0"),
+    ],
+)
+def test_noise_is_found_in_any_spelling(project, labels, noise):
+    write_groups(project, labels, noise)
+    dataset, told = load(project.folder / "groups.yaml")
+    assert dataset.classes.tolist() == [0] * 4 + [1] * 4 + [-1] * 2
+    assert "marks 2 rows as noise" in told
+    assert "warning" not in told
+
+
+def test_rows_of_noise_are_not_scored_and_do_not_count_towards_k(project, harness):
+    write_groups(project, ["0", "1", "-1", "-1"], "-1")
+    harness("datasets=[groups.yaml]", *QUICK)
+    assert pd.read_csv(project.folder / "out/runs.csv")[["k", "value"]].values.tolist() == [[2, 1]]
+
+
+def test_noise_in_a_libsvm_file_and_in_the_papers_tables(project, harness):
+    rows = [(1, 0.1), (1, 0.2), (1, 0.3), (2, 9.1), (2, 9.2), (2, 9.3), (-1, 0.15), (-1, 9.15)]
+    project.write("rows.svm", "".join(f"{label} 1:{x} 2:{x}\n" for label, x in rows))
+    project.write("rows.yaml", "path: rows.svm\nnoise: -1\n")
+    harness("datasets=[rows.yaml]", "algorithms=[aimk]", exp="table2")
+    assert project.table("table2")["rows"]["AIMK λ=1"] == "1.0000"
+
+
+@pytest.mark.parametrize(
+    "labels", [["0", "1", "-1", "-1"], ["a", "b", "-1.0", "-1.0"], ["a", "b", "Noise", "Noise"]]
+)
+def test_a_class_that_looks_like_noise_gets_a_warning_whose_advice_works(project, labels):
+    write_groups(project, labels)
+    dataset, told = load(project.folder / "groups.csv:kind")
+    assert re.search("warning: groups: The class .* may mark noise", told)
+    assert dataset.k == 3
+    dataset, told = follow(project, told)
+    assert "warning" not in told
+    assert dataset.k == 2
+
+
+def test_minus_one_as_one_of_two_classes_is_no_noise(project):
+    write_groups(project, ["-1", "1", "-1", "1"])
+    told = load(project.folder / "groups.csv:kind")[1]
+    assert "note: groups: The class '-1' is scored" in told
+    assert "warning" not in told
+
+
+def test_a_noise_class_that_does_not_occur_gets_a_warning(project):
+    write_groups(project, ["0", "1", "-1", "-1"], "99")
+    told = load(project.folder / "groups.yaml")[1]
+    assert "warning: groups: No row has the class '99'" in told
+    assert "The classes are '-1', '0', '1'" in told
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [("noise: -1", "`noise` needs a column of classes"), ("label: kind\nnoise: 0", "classes besides noise")],
+)
+def test_noise_that_leaves_nothing_to_score_is_refused(project, harness, keys, cause):
+    write_groups(project, ["0", "1", "1", "1"])
+    project.write("groups.yaml", f"path: groups.csv\n{keys}\n")
+    assert cause in harness("datasets=[groups.yaml]", "k=2", status=2)
+
+
+@pytest.mark.parametrize(
+    ("exp", "setting"), [("study", "datasets=[cards.csv:kind]"), ("table2", "add_datasets=[cards.csv:kind]")]
+)
+def test_the_readers_notes_are_shown_also_from_a_warm_cache(project, harness, exp, setting):
+    project.write("cards.csv", CARDS.replace("remark", "<i>remark"))
+    for _ in range(2):
+        output = harness("datasets=[wine]", setting, "algorithms=[aimk]", exp=exp)
+        assert "warning: cards: 'Card' decides 100.0% of the distance" in output
+        assert "note: cards: Left out '<i>remark': text." in output
+        assert "'Card' decides 100.0% of the distance" in page_of(project)
+        assert "Left out '<i>remark': text." in page_of(project)
+    assert "<i>remark" not in project.read("out/report.html")
+    assert "'Card' decides" in json.loads(project.read("out/run.json"))["data_notes"][1]["text"]
+
+
+@pytest.mark.parametrize(("scale", "warns"), [("[none,zscore]", True), ("[minmax,zscore]", False)])
+def test_no_column_decides_where_all_are_scaled(project, harness, scale, warns):
+    project.write("cards.csv", CARDS)
+    assert ("'Card' decides" in harness("datasets=[cards.csv:kind]", f"scale={scale}", *QUICK)) == warns
+
+
+def follow(project, output):
+    """Write and load the YAML file that a message describes, with the first setting that it advises."""
+    advice, _, how = output.partition("YAML file")
+    lines = [re.search(r"`(\w+: .+?)`", advice)[1], *re.findall(r"`(\w+: .+?)`", how.splitlines()[0])]
+    project.write("advised.yaml", "\n".join(lines))
+    return load(project.folder / "advised.yaml")
+
+
+@pytest.mark.parametrize(
+    ("text", "is_refused", "complaint"),
+    [
+        ("a,b\n1.0,2.0\n1.2,\n0.8,2.2\n5.1,7.0\n", True, "has no value"),
+        ("a\tb\n1,234\t2\n2,345\t3\n5,100\t7\n", True, "decimals or thousands"),
+        ('a,b\n"1,234",2000\n25,3000\n"5,100",700\n', False, "marking thousands"),
+        ("a,b\n1,5,2,5\n3,5,4,5\n7,5,9,5\n", True, "The header has 2 cells"),
+        ("1.5,2.5\n1.2,2.1\n0.8,2.2\n5.1,7.0\n", False, "Found no header"),
+        (CARDS, False, "decides"),
+    ],
+)
+def test_the_advice_of_the_reader_works_where_it_is_given(project, text, is_refused, complaint):
+    project.write("my #1.csv", text)
+    dataset, told = load(project.folder / "my #1.csv")
+    assert (dataset is None) == is_refused
+    assert complaint in told
+    assert not FLAG.search(told)
+    dataset, told = follow(project, told)
+    assert dataset is not None
+    assert complaint not in told
+
+
+def test_what_was_left_out_is_told_before_the_error_that_it_causes(project, harness):
+    project.write("words.csv", "colour,size\n" + "red,big\nblue,small\n" * 4)
+    note, error = harness("datasets=[words.csv]", "k=2", status=2).splitlines()
+    assert note == "note: words: Left out 'colour', 'size': text."
+    assert "no column holds numbers" in error
+    assert not FLAG.search(error)
+
+
+def test_a_name_that_looks_like_a_flag_stays_as_it_is(project, harness):
+    project.write("odd.csv", "a,b --keep\n1.5,2.5\n1.2,\n0.8,2.2\n")
+    assert "('b --keep') has no value" in harness("datasets=[odd.csv]", "k=2", status=2)
+    assert "The columns are: a, b --keep." in harness("datasets=[odd.csv:c]", "k=2", status=2)
+
+
+def test_a_yaml_file_without_classes_is_told_its_own_key(project, harness):
+    write_groups(project, ["0", "1", "1", "1"])
+    project.write("groups.yaml", "path: groups.csv\n")
+    for exp in ("study", "table2"):
+        assert "`label: COLUMN`" in harness("datasets=[groups.yaml]", exp=exp, status=2)
+
+
+def test_every_flag_in_the_readers_messages_has_a_wording_for_runs():
+    # Only `aimk cluster` can give columns these parts, so no run meets these messages.
+    unreachable = {"--categories", "--weights", "--columns", "--label", ": not among --columns."}
+    texts = {
+        node.value
+        for path in (ROOT / "aimk/_files").rglob("*.py")
+        for tree in [ast.parse(path.read_text("utf-8"))]
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and FLAG.search(node.value)
+    }
+    reworded = [with_yaml_keys(text) for text in texts - unreachable]
+    assert len(reworded) > 20
+    assert [text for text in reworded if FLAG.search(text)] == []
+    keys = {key for text in reworded for key in re.findall(r"`(\w+)[:`]", text)}
+    assert keys <= set(vars(DatasetConfig()))
