@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from aimk._scores import agreement
 from aimk._types import Floats
+from experiments.analysis.cluster_counts import ClusterCount, Miscount, cluster_counts
 from experiments.analysis.failures import Failure, failures_among
 from experiments.cells.job import Gap, unpack_labels
 from experiments.config.schema import RunConfig
@@ -88,10 +90,35 @@ class Results:
                 self.scores[name, variant, each] = score_of(self.run_scores(name, variant, each))
         return self.scores[name, variant, metric]
 
+    def _cluster_counts(self, name: str, variant: Variant) -> list[ClusterCount]:
+        outcomes = self.outcomes[name, variant]
+        return [] if isinstance(outcomes, Gap) else cluster_counts(outcomes)
+
+    def _exceeds_k(self, name: str, variant: Variant) -> bool:
+        return any(count.groups > self.library.k_of(name) for count in self._cluster_counts(name, variant))
+
+    def miscounts(self) -> list[Miscount]:
+        """Where a user's method did not return k clusters, or any method's SSE was taken for infinite."""
+        found = []
+        for name, variant in self.outcomes:
+            is_infinite = (name, variant, "sse") in self.scores and self._exceeds_k(name, variant)
+            if self.ran(name, variant) and (variant.method.is_own or is_infinite):
+                k, counts = self.library.k_of(name), self._cluster_counts(name, variant)
+                if not all(count.is_k(k) for count in counts):
+                    found.append(Miscount(variant.title, self.library.title(name), k, counts))
+        return found
+
     def matrix(self, grid: Grid, metric: str) -> Floats:
-        """Mean scores, data sets × variants, with NaN for gaps."""
-        scores = [self.score(name, variant, metric) for name in grid.datasets for variant in grid.variants]
-        values = [np.nan if isinstance(score, Gap) else score.value for score in scores]
+        """Mean scores, data sets × variants, with NaN for gaps.
+
+        More than k clusters do not solve the k-means problem, so their SSE counts as infinite.
+        """
+        values = []
+        for name, variant in product(grid.datasets, grid.variants):
+            if isinstance(score := self.score(name, variant, metric), Gap):
+                values.append(np.nan)
+            else:
+                values.append(np.inf if metric == "sse" and self._exceeds_k(name, variant) else score.value)
         return np.array(values).reshape(len(grid.datasets), len(grid.variants))
 
     def ran(self, name: str, variant: Variant) -> bool:

@@ -48,6 +48,7 @@ class GridConfig:
 class MetricConfig:
     title: str | None = None
     higher_is_better: bool | None = None
+    needs_k: bool | None = None
 
 
 @dataclass
@@ -110,6 +111,8 @@ class DatasetConfig:
     title: str | None = None
     scale: bool = False
     label: str | None = None
+    noise: str | None = None
+    """The class that marks rows as noise."""
     ignore: Any = None
     keep: Any = None
     missing: str = "error"

@@ -80,7 +80,8 @@ def control_table(study: Study, families: list[Family], ranked: dict[Metric, Ran
         for titles, duel in family.duels.items():
             table.rows.append([*plain_row(*head, *titles), *duel_cells(duel, family.show)])
         notes.append(too_few_sets(family.n_sets, len(family.duels)))
-        notes += left_out_notes(study, family.metric, ranked[family.metric])
+    for metric, part in ranked.items():
+        notes += left_out_notes(study, metric, part)
     table.notes = list(dict.fromkeys(filter(None, notes)))
     return table
 

@@ -21,12 +21,19 @@ class Metric:
     needs_classes: bool = True
     is_relative: bool = False
     """Its size depends on the data set, so across data sets only ratios mean anything."""
+    needs_k: bool = False
+    """More clusters improve it by themselves, so only runs that return k clusters can be compared by it."""
     code: Code | None = None
-    """None for the time, which comes with each run."""
+    """None for the time and the number of clusters, which come with each run."""
 
     @property
     def is_own(self) -> bool:
         return self.code is not None and bool(self.code.folders)
+
+    @property
+    def is_ranked(self) -> bool:
+        """Neither more clusters nor fewer are better."""
+        return self.name != CLUSTERS.name
 
     @property
     def direction(self) -> str:
@@ -34,6 +41,12 @@ class Metric:
 
 
 TIME = Metric("time", "Time", "The seconds that one run takes on one thread.", False, False, True)
+CLUSTERS = Metric(
+    "clusters",
+    "Clusters",
+    "The number of clusters that a method returned. Rows with the label -1 are noise, and no cluster.",
+    needs_classes=False,
+)
 _OURS = {
     metric.name: metric
     for metric in (
@@ -63,9 +76,10 @@ _OURS = {
             "sse",
             "SSE",
             "The sum of squared distances from the rows to their cluster's mean.",
-            False,
-            False,
-            True,
+            higher_is_better=False,
+            needs_classes=False,
+            is_relative=True,
+            needs_k=True,
         ),
         Metric(
             "silhouette",
@@ -79,6 +93,7 @@ _OURS = {
             "The number of classes or clusters left without a partner.",
             False,
         ),
+        CLUSTERS,
         TIME,
     )
 }
@@ -97,8 +112,8 @@ def _own_metric(target: str, engine: Engine) -> Metric:
 
 
 def _metric(item: str, engine: Engine) -> Metric:
-    if item.lower() == TIME.name:
-        return TIME
+    if item.lower() in (TIME.name, CLUSTERS.name):
+        return _OURS[item.lower()]
     if item.lower() in _OURS:
         return replace(
             _OURS[item.lower()], code=engine.code_of(f"experiments.analysis.metrics.{item.lower()}", None)

@@ -12,7 +12,7 @@ import numpy as np
 from aimk._types import Floats
 from experiments.cells.modules import hash_of
 from experiments.output.figures import BLUE, literal, new_figure, style_of
-from experiments.output.model import Picture
+from experiments.output.model import Picture, listed
 from experiments.plan.methods import Method
 from experiments.plan.variants import value_text
 from experiments.study.metrics import Metric
@@ -79,6 +79,13 @@ def _shown_variants(ranked: Ranked) -> tuple[list[int], str]:
     return [ranked.variants[place] for place in best], f" Only the {_MOST_VARIANTS} best ranked are shown."
 
 
+def _off_k_remark(study: Study, variants: list[int]) -> str:
+    titles = [metric.title for metric in study.metrics if metric.needs_k]
+    if titles and study.is_off_k[:, variants].any():
+        return f" Points that are not for k clusters are left out of {listed(titles)}."
+    return ""
+
+
 def _draw_boxes(axis_title: str, titles: list[str], samples: dict[str, list[list[float]]]) -> Any:
     figure, panels = _panels(len(samples), 0.8 + 0.24 * len(titles))
     for place, (axes, (case, values)) in enumerate(zip(panels, samples.items(), strict=True)):
@@ -95,8 +102,8 @@ def _draw_boxes(axis_title: str, titles: list[str], samples: dict[str, list[list
 
 def box_plot(study: Study, metric: Metric, ranked: Ranked) -> Picture:
     variants, limit = _shown_variants(ranked)
-    titles, means = [study.variants[place].title for place in variants], study.summary(metric)
-    cases = np.flatnonzero(~np.isnan(means).all(axis=1)).tolist()
+    titles, means = [study.variants[place].title for place in variants], study.comparable_means(metric)
+    cases = np.flatnonzero(~np.isnan(means[:, variants]).all(axis=1)).tolist()
     if len(cases) <= _MOST_PANELS:
         values = study.repetitions(metric)
         groups = {
@@ -109,6 +116,8 @@ def box_plot(study: Study, metric: Metric, ranked: Ranked) -> Picture:
         samples = {"All cases": [column[np.isfinite(column)].tolist() for column in pooled.T]}
         spread = f"the means of {len(ranked.cases)} cases"
     caption = f"{metric.title} over {spread}. A box spans the middle half, and its line is the median.{limit}"
+    if ranked.off_k:
+        caption += " A method that did not always return k clusters is not shown."
     return _picture(file_stem("box", metric.name), caption, _draw_boxes, axis_title, titles, samples)
 
 
@@ -148,7 +157,7 @@ def sweep_plot(study: Study, method: Method, parameter: str) -> Picture | None:
     members = [[value_text(setting) == value_text(value) for setting in settings] for value in values]
     curves = {}
     for metric in study.metrics:
-        means = study.summary(metric)[:, own]
+        means = study.comparable_means(metric)[:, own]
         heights, title = _across_cases(
             metric, np.column_stack([means[:, chosen].mean(axis=1) for chosen in members])
         )
@@ -164,6 +173,7 @@ def sweep_plot(study: Study, method: Method, parameter: str) -> Picture | None:
     caption = f"{method.title}: each metric against {parameter}."
     if len(own) > len(values):
         caption += " Each point is the mean over the method's other settings."
+    caption += _off_k_remark(study, own)
     name = file_stem("sweep", method.name, str(parameter))
     return _picture(name, caption, _draw_curves, str(parameter), values, curves) if curves else None
 
@@ -192,14 +202,15 @@ def time_plot(study: Study, ranked: dict[Metric, Ranked]) -> Picture | None:
     qualities = {metric: part for metric, part in ranked.items() if metric.code is not None and part.cases}
     if not qualities:
         return None
-    variants, limit = _shown_variants(next(iter(qualities.values())))
+    variants, limit = _shown_variants(max(qualities.values(), key=lambda part: len(part.variants)))
     points = {}
     for metric, part in qualities.items():
         cells = np.ix_(part.cases, variants)
-        heights, title = _across_cases(metric, study.summary(metric)[cells])
+        heights, title = _across_cases(metric, study.comparable_means(metric)[cells])
         seconds = np.exp(np.log(study.seconds[cells]).mean(axis=0))
         points[title] = (seconds.tolist(), [float(column.mean()) for column in heights.T])
     caption = f"Each metric against time, as means over the cases. The mean of the times is geometric.{limit}"
+    caption += _off_k_remark(study, variants)
     return _picture(
         "quality_time", caption, _draw_tradeoff, [study.variants[v].title for v in variants], points
     )

@@ -7,6 +7,7 @@ from aimk._files import counted
 from experiments.cells.engine import Engine
 from experiments.config.schema import RunConfig, as_list
 from experiments.output.duels import too_few_sets
+from experiments.output.miscounts import miscount_findings
 from experiments.output.model import LABEL_PICKED, Finding, Report, Section, listed
 from experiments.output.provenance import provenance
 from experiments.plan.methods import Method
@@ -75,7 +76,17 @@ def _finding(study: Study, metric: Metric, ranked: Ranked, families: list[Family
             f"({LABEL_PICKED} To take this setting is to choose with the true labels, so its score flatters "
             "it.)"
         )
+    if off_k := [v.title for v in leaders if study.is_off_k[ranked.cases, study.variants.index(v)].any()]:
+        sentences.append(f"But {listed(off_k)} did not return k clusters, which can favour a method.")
     return Finding(headline, " ".join([*sentences, control_sentences(families)]).strip())
+
+
+def _miscount_findings(study: Study) -> list[Finding]:
+    titles = listed([metric.title for metric in study.metrics if metric.needs_k])
+    consequence = (
+        f"Such runs are not ranked by {titles}, which depends on the number of clusters." if titles else ""
+    )
+    return miscount_findings(study.miscounts.values(), consequence)
 
 
 def _default_control(study: Study) -> Method:
@@ -93,20 +104,23 @@ def _sweep_section(study: Study) -> Section:
 
 
 def _sections(study: Study, control: Method) -> list[Section]:
-    ranked = {metric: ranked_part(study, metric) for metric in study.metrics}
+    ranked = {metric: ranked_part(study, metric) for metric in study.metrics if metric.is_ranked}
     sections, all_families = [], []
-    for metric, part in ranked.items():
+    for metric in study.metrics:
+        part = ranked.get(metric)
         section = Section(
             file_stem("metric", metric.name), metric.title, metric.meaning, [mean_table(study, metric, part)]
         )
+        sections.append(section)
+        if part is None:
+            continue
         families = families_of(study, metric, part, control)
         if part.variants:
             section.pictures.append(box_plot(study, metric, part))
         if part.cases and len(part.variants) > 1:
             section.findings.append(_finding(study, metric, part, families))
-        sections.append(section)
         all_families += families
-    tests = Section("tests", "Ranks and tests", tables=[rank_table(study, ranked)])
+    tests = Section("tests", "Ranks and tests", tables=[rank_table(study, ranked)] if ranked else [])
     if all_families:
         tests.introduction = f"The control, which is tested against each other method, is {control.title}."
         tests.tables.append(control_table(study, all_families, ranked))
@@ -136,6 +150,7 @@ def study_report(config: RunConfig, engine: Engine, load: Callable[[Plan], None]
     if plan.library.missing:
         titles = listed([plan.library.title(name) for name in plan.library.missing])
         overview.findings.append(Finding("Some data was not at hand:", f"{titles}."))
+    overview.findings += _miscount_findings(study)
     origin = provenance(config, plan.library, plan.grids)
     origin["config"] |= {"k": ks_of(config), "scale": scales, "metrics": list(by_item)}
     sections = _sections(study, plan.control or _default_control(study))

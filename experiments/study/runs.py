@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from aimk._files import csv_text
+from experiments.analysis.cluster_counts import ClusterCount, Miscount, cluster_counts
 from experiments.analysis.failures import Failure, failures_among
 from experiments.cells.engine import Request
 from experiments.cells.job import Data, Gap, Series
@@ -18,7 +19,7 @@ from experiments.plan.clustering import Outcome, Task, run_tasks, seed_of
 from experiments.plan.variants import Variant
 from experiments.plan.whole import Plan
 from experiments.study.cases import Case
-from experiments.study.metrics import Metric
+from experiments.study.metrics import CLUSTERS, TIME, Metric
 
 RUN_COLUMNS = ["dataset", "k", "scale", "algorithm", "params", "repetition", "seed", "metric", "value"]
 _TEXT_COLUMNS = ("dataset", "scale", "algorithm", "params", "metric")
@@ -57,6 +58,29 @@ class Study:
         table = np.full((len(self.cases), len(self.variants)), np.nan)
         table[values.index.get_level_values("case"), values.index.get_level_values("variant")] = values
         return table
+
+    def comparable_means(self, metric: Metric) -> Any:
+        """The means of `summary`, with NaN also where the metric needs k clusters and a run had others."""
+        return np.where(self.is_off_k & metric.needs_k, np.nan, self.summary(metric))
+
+    @cached_property
+    def counts(self) -> dict[tuple[Case, Variant], list[ClusterCount]]:
+        """The number of clusters of each run."""
+        return {key: cluster_counts(runs) for key, runs in self.outcomes.items() if not isinstance(runs, Gap)}
+
+    @cached_property
+    def miscounts(self) -> dict[tuple[Case, Variant], Miscount]:
+        """Where any run did not return k clusters."""
+        return {
+            (case, variant): Miscount(variant.title, case.title, case.k, counts)
+            for (case, variant), counts in self.counts.items()
+            if case.k is not None and not all(count.is_k(case.k) for count in counts)
+        }
+
+    @cached_property
+    def is_off_k(self) -> Any:
+        """The same as a mask, in the form of `summary`."""
+        return np.array([[(case, v) in self.miscounts for v in self.variants] for case in self.cases])
 
     @cached_property
     def seconds(self) -> Any:
@@ -147,7 +171,8 @@ def _long_table(study: Study, base_seed: int) -> pd.DataFrame:
             if isinstance(outcomes, Gap):
                 continue
             for place, params in enumerate(variant.all_params):
-                runs = outcomes[place * variant.runs : (place + 1) * variant.runs]
+                span = slice(place * variant.runs, (place + 1) * variant.runs)
+                runs = outcomes[span]
                 head = (
                     case.name,
                     case.k,
@@ -157,8 +182,10 @@ def _long_table(study: Study, base_seed: int) -> pd.DataFrame:
                 )
                 for metric in study.metrics:
                     scores = study.measured.get((case, metric))
-                    if metric.code is None:
+                    if metric.name == TIME.name:
                         values += [run.seconds for run in runs]
+                    elif metric.name == CLUSTERS.name:
+                        values += [count.clusters for count in study.counts[case, variant][span]]
                     elif isinstance(scores, dict):
                         values += [scores[run.packed_labels] for run in runs]
                     else:
@@ -181,5 +208,7 @@ def run_study(plan: Plan, cases: list[Case], metrics: list[Metric], recompute: C
     study = Study(
         cases, variants, metrics, pd.DataFrame(), outcomes, _measure(plan, outcomes, metrics, recompute)
     )
+    if study.miscounts and all(metric.name != CLUSTERS.name for metric in metrics):
+        study.metrics = [*metrics, CLUSTERS]  # Else the column k of runs.csv is the number of clusters.
     study.runs = _long_table(study, plan.config.seed)
     return study

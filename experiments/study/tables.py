@@ -13,6 +13,7 @@ from experiments.study.metrics import Metric
 from experiments.study.runs import Study, applies
 
 _SHOWN_DIGITS = 4
+_COUNT_FORMAT = ".5g"
 _LARGEST_PLAIN, _SMALLEST_PLAIN = 1e7, 1e-3  # Beyond these, numbers are shown with an exponent.
 
 
@@ -23,6 +24,8 @@ class Ranked(NamedTuple):
     variants: list[int]
     scores: Floats
     """Cases × variants, negated if lower is better."""
+    off_k: list[int]
+    """The variants that have values, and are left out because they did not always return k clusters."""
 
     @property
     def ranks(self) -> Floats:
@@ -30,11 +33,19 @@ class Ranked(NamedTuple):
 
 
 def ranked_part(study: Study, metric: Metric) -> Ranked:
-    means = study.summary(metric)
-    variants = np.flatnonzero(~np.isnan(means).all(axis=0))
+    """A variant that misses k leaves the ranks by SSE, so that it does not cost the others those cases.
+
+    Where all variants miss it, as on data with fewer than k distinct rows, the case leaves instead.
+    """
+    means = study.comparable_means(metric)
+    has_value = ~np.isnan(means)
+    misses_k = study.is_off_k & metric.needs_k
+    is_out = misses_k[has_value.any(axis=1)].any(axis=0) | (misses_k.any(axis=0) & ~has_value.any(axis=0))
+    variants = np.flatnonzero(has_value.any(axis=0) & ~is_out)
     cases = np.flatnonzero(~np.isnan(means[:, variants]).any(axis=1)) if len(variants) else variants
     scores = without_noise(means[np.ix_(cases, variants)])
-    return Ranked(cases.tolist(), variants.tolist(), scores if metric.higher_is_better else -scores)
+    scores = scores if metric.higher_is_better else -scores
+    return Ranked(cases.tolist(), variants.tolist(), scores, np.flatnonzero(is_out).tolist())
 
 
 def file_stem(*words: str) -> str:
@@ -59,13 +70,14 @@ def _rank_entries(study: Study, ranked: Ranked) -> list[Entry]:
 
 
 def left_out_notes(study: Study, metric: Metric, ranked: Ranked) -> list[str]:
+    opening, notes = f"Left out of the ranks and tests by {metric.title}", []
+    if titles := [study.variants[place].title for place in ranked.off_k]:
+        notes.append(f"{opening}, for not always returning k clusters: {listed(titles)}.")
     titles = [case.title for place, case in enumerate(study.cases) if place not in ranked.cases]
-    if not titles:
-        return []
-    return [
-        f"Left out of the ranks and tests by {metric.title}, as not every method has a value there: "
-        f"{listed(titles)}."
-    ]
+    if titles and (ranked.variants or not ranked.off_k):
+        value = "a value for k clusters" if metric.needs_k and study.miscounts else "a value"
+        notes.append(f"{opening}, as not every method has {value} there: {listed(titles)}.")
+    return notes
 
 
 def _gap_entry(study: Study, metric: Metric, case: int, variant: int) -> Entry:
@@ -74,24 +86,42 @@ def _gap_entry(study: Study, metric: Metric, case: int, variant: int) -> Entry:
     return Entry("undefined" if applies(metric, study.cases[case]) else "no labels", verdict="missing")
 
 
-def mean_table(study: Study, metric: Metric, ranked: Ranked) -> Table:
+def _mean_rows(study: Study, metric: Metric) -> list[list[Entry]]:
     means, deviations = study.summary(metric), study.summary(metric, "std")
-    columns = ["Dataset", *(variant.title for variant in study.variants)]
-    table = Table(file_stem("study", metric.name), f"{metric.title}: mean ± standard deviation", columns, [])
+    comparable = study.comparable_means(metric)
+    best = (max if metric.higher_is_better else min) if metric.is_ranked else None
+    rows = []
     for row, case in enumerate(study.cases):
-        spec = _number_format(means[row])
-        entries = marked(means[row], spec, max if metric.higher_is_better else min)
+        spec = _number_format(means[row]) if metric.is_ranked else _COUNT_FORMAT
+        entries = marked(comparable[row], spec, best)
         for column, entry in enumerate(entries):
-            if not entry.text:
+            if np.isnan(means[row, column]):
                 entries[column] = _gap_entry(study, metric, row, column)
-            elif not np.isnan(deviations[row, column]):
-                entries[column] = entry._replace(text=f"{entry.text} ± {deviations[row, column]:{spec}}")
-        table.rows.append([Entry(case.title), *entries])
-    table.summary_rows.append([Entry("Mean rank"), *_rank_entries(study, ranked)])
-    table.notes = [
-        f"{metric.direction} The best of a row is bold. A method that ran once shows no deviation."
-    ]
-    table.notes += left_out_notes(study, metric, ranked)
+                continue
+            text = f"{means[row, column]:{spec}}"
+            if not np.isnan(deviations[row, column]):
+                text += f" ± {deviations[row, column]:{spec}}"
+            if np.isnan(comparable[row, column]):
+                miscount = study.miscounts[case, study.variants[column]]
+                entries[column] = Entry(f"{text} (not k)", verdict="missing", detail=str(miscount))
+            else:
+                entries[column] = entry._replace(text=text)
+        rows.append([Entry(case.title), *entries])
+    return rows
+
+
+def mean_table(study: Study, metric: Metric, ranked: Ranked | None) -> Table:
+    """`ranked` is None for a metric that is not ranked."""
+    columns = ["Dataset", *(variant.title for variant in study.variants)]
+    title = f"{metric.title}: mean ± standard deviation"
+    table = Table(file_stem("study", metric.name), title, columns, _mean_rows(study, metric))
+    table.notes = ["A method that ran once shows no deviation."]
+    if ranked is not None:
+        table.summary_rows.append([Entry("Mean rank"), *_rank_entries(study, ranked)])
+        table.notes[0] = f"{metric.direction} The best of a row is bold. {table.notes[0]}"
+        if metric.needs_k and study.miscounts:
+            table.notes.append("(not k): a run did not return k clusters, so the value is not compared.")
+        table.notes += left_out_notes(study, metric, ranked)
     for (case, variant), gap in study.outcomes.items():
         if isinstance(gap, Gap) and gap.status == "skipped":
             table.notes.append(f"{variant.method.title} on {case.title}, skipped: {gap.reason}.")

@@ -157,10 +157,10 @@ def test_a_metric_that_fails_costs_only_itself(project):
 
 def test_the_command_line_can_rename_a_metric_and_turn_it_round(project, monkeypatch, capsys):
     monkeypatch.chdir(project.folder)
-    usual = ["+exp=study", "datasets=[wine]", "algorithms=[aimk-plain,one-cluster]", "executor=inline"]
+    usual = ["+exp=study", "datasets=[wine]", "algorithms=[aimk-plain,mine.noise]", "executor=inline"]
     changes = ["+metric.sse.higher_is_better=true", "+metric.sse.title=Spread"]
     assert run.main([*usual, "metrics=[sse]", *changes]) == 0
-    assert "By Spread, One cluster ranks first" in capsys.readouterr().out
+    assert "By Spread, noise ranks first" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
