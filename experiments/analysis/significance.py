@@ -63,8 +63,12 @@ def shift(differences: Floats) -> tuple[float, float, float]:
     """Hodges and Lehmann's estimate of the typical difference, and the ends of its 95% interval.
 
     It is the median of the means of all pairs of differences, and the interval is that of Wilcoxon's test.
-    With fewer than six differences there is no such interval, and its ends are NaN.
+    Differences of zero drop out, as they do in the test. With fewer than six others there is no such
+    interval, and its ends are NaN.
     """
+    differences = differences[differences != 0]
+    if not len(differences):
+        return 0.0, math.nan, math.nan
     first, second = np.triu_indices(len(differences))
     means = np.sort((differences[first] + differences[second]) / 2)
     tails = np.cumsum(_chances_of_sums(list(range(1, len(differences) + 1))))

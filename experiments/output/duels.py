@@ -12,7 +12,8 @@ HOW_DUELS_ARE_TESTED = (
     "A win is a data set on which the control is better. The p-value is that of Wilcoxon's signed-rank test "
     "over the data sets, and Holm's correction covers these comparisons only. A result counts as significant "
     f"if its corrected p-value is below {ALPHA}. The difference is the typical one (Hodges and Lehmann's "
-    "estimate). Its interval is not corrected, and needs six data sets."
+    "estimate). Like the test, it leaves out the ties. Its interval is not corrected, and needs six data "
+    "sets that are not tied."
 )
 
 

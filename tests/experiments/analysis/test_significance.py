@@ -86,3 +86,27 @@ def test_friedman_by_hand():
 def test_bars_join_methods_that_do_not_differ():
     places = np.arange(4)
     assert significance.cliques(np.where(abs(places - places[:, None]) > 2, 0.01, 1)) == [(0, 2), (1, 3)]
+
+
+@pytest.mark.parametrize(
+    "untied",
+    [np.arange(1, 9) ** 2 / 100, -(np.arange(1, 9) ** 2) / 100, np.random.RandomState(0).randn(12) + 0.3],
+    ids=["wins", "losses", "both"],
+)
+def test_the_estimate_and_its_interval_leave_out_ties_as_the_test_does(untied):
+    differences = np.concatenate([untied, np.zeros(20)])
+    (duel,) = significance.duels([(differences, 0 * differences)])
+    assert duel.ties == 20
+    assert duel.p_value == pytest.approx(stats.wilcoxon(untied, method="exact").pvalue)
+    shifts = [duel.low - 1e-7, duel.low + 1e-7, duel.difference, duel.high - 1e-7, duel.high + 1e-7]
+    p_values = [stats.wilcoxon(untied - shift, method="exact").pvalue for shift in shifts]
+    assert [p_value > 0.05 for p_value in p_values] == [False, True, True, True, False]
+    assert p_values[2] > 0.9
+
+
+@pytest.mark.parametrize(("n_wins", "difference"), [(0, 0), (5, 0.25)])
+def test_ties_do_not_count_towards_the_six_sets_that_an_interval_needs(n_wins, difference):
+    differences = np.concatenate([np.full(n_wins, 0.25), np.zeros(20)])
+    (duel,) = significance.duels([(differences, 0 * differences)])
+    assert (duel.difference, duel.outcome) == (difference, "no clear difference")
+    assert np.isnan([duel.low, duel.high]).all()
