@@ -5,7 +5,7 @@ from typing import NamedTuple
 from experiments.analysis.explanations import EXPERIMENTS, attempts_in, covers
 from experiments.analysis.printed import PRINTED_RUNS, Key, printed_scores
 from experiments.analysis.results import Results, Score
-from experiments.analysis.verdicts import verdict_on
+from experiments.analysis.verdicts import tolerance_of, verdict_on
 from experiments.cells.job import Gap
 
 _UNTESTED = "No cause was shown in this run. +exp=explanations tests the known ones."
@@ -23,6 +23,13 @@ class Comparison(NamedTuple):
     cause: str = ""
     explained_by: str = ""
     """The experiment that gave the printed value in this run."""
+
+    @property
+    def tolerance(self) -> float | None:
+        """The largest difference that would have passed, or None if nothing was compared."""
+        if self.paper is None or isinstance(self.ours, Gap):
+            return None
+        return tolerance_of(self.ours, PRINTED_RUNS.get(self.key[2], 1))
 
 
 def _cause(results: Results, key: Key) -> tuple[str, str]:

@@ -1,11 +1,12 @@
-"""The table and the sentence for one method tested against each other one."""
+"""The table, the sentence and the standing of a claim, for one method tested against each other one."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 
 from aimk._files import counted
 from experiments.analysis.significance import ALPHA, Duel, fewest_sets
-from experiments.output.model import Entry, listed, plain_row
+from experiments.output.model import FAILS, HOLDS, PARTLY, UNCLEAR, Entry, listed, plain_row
 
 DUEL_COLUMNS = ["Wins", "Ties", "Losses", "Difference", "95% interval", "p-value", "Corrected", "Outcome"]
 HOW_DUELS_ARE_TESTED = (
@@ -40,14 +41,25 @@ def too_few_sets(n_sets: int, n_comparisons: int) -> str:
     )
 
 
-def duel_sentence(control: str, duels: dict[str, Duel]) -> str:
-    """`duels` is by the title of the other method."""
+def duel_sentence(control: str, duels: dict[str, Duel], scope: str = "") -> str:
+    """`duels` is by the title of the other method. `scope` names the score and data, as in "by RI on Zoo"."""
+    scope = f" {scope}" if scope else ""
     clauses = []
     for outcome in ("better", "worse"):
         if others := [title for title, duel in duels.items() if duel.outcome == outcome]:
             clauses.append(f"significantly {outcome} than {listed(others)}")
     if not clauses:
-        return f"No difference between {control} and another method is significant."
+        return f"No difference between {control} and another method is significant{scope}."
     unclear = sum(duel.corrected >= ALPHA for duel in duels.values())
-    rest = f" It does not differ clearly from the other {unclear}." if unclear else ""
-    return f"{control} is {', and '.join(clauses)}.{rest}"
+    rest = f"; it does not differ clearly from the other {unclear}" if unclear else ""
+    return f"{control} is {', and '.join(clauses)}{scope}{rest}."
+
+
+def standing_by_duels(duels: Iterable[Duel]) -> str:
+    """Judge the claim that the first method is the better one in all of these comparisons."""
+    counts = Counter(duel.outcome for duel in duels)
+    if counts["worse"] > counts["better"]:
+        return FAILS
+    if not counts["better"]:
+        return UNCLEAR
+    return HOLDS if counts["better"] == counts.total() else PARTLY

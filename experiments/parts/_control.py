@@ -1,24 +1,111 @@
-"""Tests one method against each other one, by ACC, with no method seeing the labels."""
+"""Tests one method against each other one by the paper's three scores, with no method seeing the labels."""
 
+from typing import NamedTuple
+
+import numpy as np
+
+from experiments.analysis.printed import PRINTED_METRICS
 from experiments.analysis.ranks import as_printed
-from experiments.analysis.results import Results
-from experiments.analysis.significance import Duel, duels
+from experiments.analysis.results import METRIC_TITLES, Results
+from experiments.analysis.significance import ALPHA, Duel, duels, holm
+from experiments.output.duels import DUEL_COLUMNS, HOW_DUELS_ARE_TESTED, duel_cells, too_few_sets
+from experiments.output.model import Table, listed, plain_row
+from experiments.parts._tables import method_notes
 from experiments.plan.grids import Grid
 from experiments.plan.methods import Method
 from experiments.plan.variants import Variant
 
 
-def controls_of(results: Results, grid: Grid) -> list[Method]:
+class ControlTest(NamedTuple):
+    """One variant of a control against each variant of the other methods, by one score."""
+
+    metric: str
+    control: Variant
+    duels: dict[Variant, Duel]
+    warning: str
+    """Says so if there are too few data sets for any result to be significant."""
+
+    def rivals(self, outcome: str) -> list[str]:
+        return [other.title for other, duel in self.duels.items() if duel.outcome == outcome]
+
+
+def _controls(results: Results, grid: Grid) -> list[Method]:
     """The method that `control` names, or else AIMK and each of the user's own."""
     if results.control is not None:
         return [method for method in grid.methods if method is results.control]
     return [method for method in grid.methods if method.name == "aimk" or method.is_own]
 
 
-def duels_of(results: Results, grid: Grid, control: Method) -> dict[tuple[Variant, Variant], Duel]:
-    """By (the control's variant, the other). A method that can choose its λ by itself enters with that."""
-    own = [variant for variant in grid.variants if variant.method is control]
-    own = [variant for variant in own if variant.lam == "auto"] or own
-    pairs = [(first, second) for first in own for second in grid.variants if second.method is not control]
-    scores = dict(zip(grid.variants, as_printed(results.matrix(grid, "acc")).T, strict=True))
-    return dict(zip(pairs, duels([(scores[first], scores[second]) for first, second in pairs]), strict=True))
+def _tests_of(results: Results, grid: Grid, method: Method, metric: str) -> list[ControlTest]:
+    """Holm's correction covers each λ by itself, and within it all the settings of a sweep."""
+    scores = dict(zip(grid.variants, as_printed(results.matrix(grid, metric)).T, strict=True))
+    own = [variant for variant in grid.variants if variant.method is method]
+    others = [variant for variant in grid.variants if variant.method is not method]
+    tests = []
+    for lam in dict.fromkeys(variant.lam for variant in own):
+        controls = [variant for variant in own if variant.lam == lam]
+        found = duels([(scores[control], scores[other]) for control in controls for other in others])
+        warning, remaining = too_few_sets(len(grid.datasets), len(found)), iter(found)
+        tests += [
+            ControlTest(metric, control, {other: next(remaining) for other in others}, warning)
+            for control in controls
+        ]
+    return tests
+
+
+def control_tests(results: Results, grid: Grid) -> list[ControlTest]:
+    """Test each control at each of its λ, by each of the paper's scores. `grid` must be complete."""
+    methods = _controls(results, grid) if len(grid.methods) > 1 else []
+    return [
+        test
+        for method in methods
+        for metric in PRINTED_METRICS
+        for test in _tests_of(results, grid, method, metric)
+    ]
+
+
+def _joint_correction_note(tests: list[ControlTest]) -> str:
+    found = [duel for test in tests for duel in test.duels.values()]
+    n_apart = sum(duel.corrected < ALPHA for duel in found)
+    n_together = np.count_nonzero(holm(np.array([duel.p_value for duel in found])) < ALPHA)
+    return (
+        f"Significant are {n_apart} of these {len(found)} comparisons, and {n_together} if Holm's correction "
+        "covers them all at once."
+    )
+
+
+def control_tables(name: str, grid: Grid, tests_by_group: dict[str, list[ControlTest]]) -> list[Table]:
+    """Return a summary of the outcomes, and then the comparisons by each score.
+
+    The keys are the titles of groups of data sets. If the only title is empty, no column names it.
+    """
+    data = ["Data"] if any(tests_by_group) else []
+    corrected = listed(["control", "λ", "score", *(["group of data sets"] if data else [])])
+    notes = [f"{HOW_DUELS_ARE_TESTED} Each {corrected} is corrected by itself."]
+    columns = [*data, "Score", "Control", "Significantly better than", "Significantly worse than"]
+    summary = Table(f"{name}_outcomes", "Significant differences, without the labels", columns, [])
+    details = {
+        metric: Table(
+            f"{name}_control" if metric == "acc" else f"{name}_control_{metric}",
+            f"One method against each other one, by {METRIC_TITLES[metric]}",
+            [*data, "Control", "Against", *DUEL_COLUMNS],
+            [],
+        )
+        for metric in PRINTED_METRICS
+    }
+    for group, tests in tests_by_group.items():
+        head, prefix = ([group], f"{group}: ") if data else ([], "")
+        for test in tests:
+            rivals = [", ".join(test.rivals(outcome)) or "none" for outcome in ("better", "worse")]
+            summary.rows.append(plain_row(*head, METRIC_TITLES[test.metric], test.control.title, *rivals))
+            details[test.metric].rows += [
+                [*plain_row(*head, test.control.title, other.title), *duel_cells(duel, "{:+.4f}".format)]
+                for other, duel in test.duels.items()
+            ]
+        if tests:
+            summary.notes.append(prefix + _joint_correction_note(tests))
+        notes += dict.fromkeys(prefix + test.warning for test in tests if test.warning)
+    tables = [summary, *details.values()]
+    for table in tables:
+        table.notes = [*notes, *table.notes, *method_notes(grid)]
+    return tables

@@ -69,8 +69,9 @@ def grid_table(
 def _with_verdict(entry: Entry, comparison: Comparison) -> Entry:
     if comparison.paper is None:
         return entry
-    ours = comparison.ours
-    spread = f"sd {ours.sd:.4f} over {ours.runs} runs. " if isinstance(ours, Score) and ours.runs > 1 else ""
+    ours, spread = comparison.ours, ""
+    if isinstance(ours, Score) and ours.runs > 1:
+        spread = f"sd {ours.sd:.4f} over {ours.runs} runs, tolerance {comparison.tolerance:.5f}. "
     detail = (spread + comparison.cause).strip()
     return entry._replace(printed=f"{comparison.paper:.4f}", verdict=comparison.verdict, detail=detail)
 

@@ -3,9 +3,15 @@
 import numpy as np
 
 from aimk._files import counted
-from experiments.analysis.printed import printed_ranks
+from experiments.analysis.printed import (
+    PRINTED_METRICS,
+    STATED_BEST_COUNTS,
+    STATED_DATASET_COUNT,
+    printed_leads,
+    printed_ranks,
+)
 from experiments.analysis.ranks import mean_ranks
-from experiments.analysis.results import Results
+from experiments.analysis.results import METRIC_TITLES, Results
 from experiments.output.model import (
     FAILS,
     HOLDS,
@@ -15,8 +21,10 @@ from experiments.output.model import (
     Finding,
     Section,
     Table,
+    listed,
     marked,
 )
+from experiments.parts._scope import data_phrase, lam_phrase
 from experiments.parts._tables import left_out_notes, score_section, spelled_out
 from experiments.plan.grids import Grid
 from experiments.plan.methods import Method
@@ -57,7 +65,7 @@ def _rank_row(heading: str, columns: list[str], ranks: dict[str, float]) -> list
     return [Entry(heading), *marked([ranks.get(name, np.nan) for name in columns], ".3f", min)]
 
 
-def _finding(grid: Grid, ranks: dict[str, float], printed: float) -> Finding:
+def _finding(results: Results, grid: Grid, ranks: dict[str, float], printed: float) -> Finding:
     rival = min((method for method in grid.methods if method.name != "aimk"), key=lambda m: ranks[m.name])
     ours, theirs = ranks["aimk"], ranks[rival.name]
     if ours < theirs:
@@ -66,12 +74,29 @@ def _finding(grid: Grid, ranks: dict[str, float], printed: float) -> Finding:
         standing, place = PARTLY, "shares the lead"
     else:
         standing, place = FAILS, "does not lead"
+    lams = lam_phrase(variant for variant in grid.variants if variant.method.name == "aimk")
     return Finding(
-        f"By the paper's rule, AIMK {place}.",
-        f"Its mean rank by ACC is {ours:.3f} (printed: {printed:.3f}; 1 is best), against {theirs:.3f} for "
-        f"the best other method, {spelled_out(rival.title)}. That rule picks λ with the true labels.",
-        "AIMK beats the other methods, when it may pick its λ with the true labels.",
+        f"By ACC on {data_phrase(results, grid.datasets)}, with the true labels to pick among {lams}, AIMK "
+        f"{place}.",
+        f"With that pick, its mean rank by ACC on those sets is {ours:.3f} (printed: {printed:.3f}; 1 is "
+        f"best), against {theirs:.3f} for the best other method, {spelled_out(rival.title)}.",
+        "AIMK beats the other methods by ACC, when it may pick its λ with the true labels.",
         standing,
+    )
+
+
+def _text_against_tables() -> Finding:
+    """Set the wins that the paper's text states against those in its tables. No score of ours enters."""
+    leads = np.array([printed_leads(table) for table in STATED_BEST_COUNTS])
+    scores = listed([METRIC_TITLES[metric] for metric in PRINTED_METRICS])
+    stated, best, alone = (
+        listed([str(count) for count in counts])
+        for counts in (STATED_BEST_COUNTS.values(), (leads >= 0).sum(axis=1), (leads > 0).sum(axis=1))
+    )
+    return Finding(
+        f"The paper's text has AIMK, at the better of λ=0 and 1, best by {scores} on {stated} of "
+        f"{STATED_DATASET_COUNT} data sets, but its Tables 6 to 8 give {best} of {leads.shape[1]}.",
+        f"Without the shared first places, those printed scores give {alone}.",
     )
 
 
@@ -94,5 +119,5 @@ def build(number: int, metric: str, results: Results) -> Section:
     if metric == "acc":
         section.introduction += _BASELINES
         if "aimk" in printed and "aimk" in ranks and len(ranks) > 1:
-            section.findings.append(_finding(ranked, ranks, printed["aimk"]))
+            section.findings += [_finding(results, ranked, ranks, printed["aimk"]), _text_against_tables()]
     return section

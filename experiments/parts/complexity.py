@@ -11,6 +11,7 @@ from experiments.cells.job import Gap
 from experiments.data.generated import SCALING_CLASSES, SCALING_FEATURES
 from experiments.output.figures import literal, new_figure, style_of
 from experiments.output.model import FAILS, HOLDS, Finding, Picture, Section, Table, plain_row
+from experiments.parts._scope import lam_phrase
 from experiments.parts._tables import method_notes
 from experiments.plan.methods import Method
 
@@ -23,6 +24,8 @@ _LINEAR_BELOW = 1.5
 class Column(NamedTuple):
     method: Method
     title: str
+    lam: str
+    """As a finding names it, such as "λ=1"."""
 
 
 Timings = dict[Column, dict[int, float]]
@@ -33,7 +36,7 @@ def _timings(results: Results) -> Timings:
     for grid in (results.grids["scaling"], results.grids["scaling_far"]):
         for variant in grid.variants:
             title = f"{variant.method.title} {variant.setting}".strip()
-            by_size = timings.setdefault(Column(variant.method, title), {})
+            by_size = timings.setdefault(Column(variant.method, title, lam_phrase([variant])), {})
             for name in grid.datasets:
                 if not isinstance(outcomes := results.outcomes[name, variant], Gap):
                     n_rows = len(results.library.loaded[name].X)
@@ -60,10 +63,11 @@ def _plot(timings: Timings) -> Figure:
     return figure
 
 
-def _finding(fitted: dict[int, float]) -> Finding:
+def _finding(fitted: dict[int, float], lam: str) -> Finding:
     return Finding(
-        f"Its time grows as the rows to the power {exponent(fitted):.2f}.",
-        f"That was measured on {min(fitted):,} to {max(fitted):,} generated rows. Linear growth is 1.",
+        f"On {min(fitted):,} to {max(fitted):,} rows of a Gaussian mixture, the time of one run of AIMK-RS "
+        f"at {lam} grows as the rows to the power {exponent(fitted):.2f}, where 1 is linear.",
+        "",
         "The time of AIMK-RS grows only in proportion to the rows.",
         HOLDS if exponent(fitted) < _LINEAR_BELOW else FAILS,
     )
@@ -82,7 +86,7 @@ def build(results: Results) -> Section:
         "matrix from 3,000 rows on, so they can beat the stated bound."
     )
     section = Section("table12", table.title, introduction, [table])
-    for (method, title), times in timings.items():
+    for (method, title, lam), times in timings.items():
         fitted = dict(sorted(times.items())[-_FITTED_SIZES:])
         measured = ["too few sizes ran", "", ""]
         if len(fitted) > 1:
@@ -92,7 +96,7 @@ def build(results: Results) -> Section:
                 f"{times[max(fitted)]:.3f}",
             ]
             if method.name == "aimk-rs":
-                section.findings.append(_finding(fitted))
+                section.findings.append(_finding(fitted, lam))
         table.rows.append(plain_row(title, method.config.complexity, *measured))
     if timings:
         caption = "Time against the number of rows, on logarithmic axes."

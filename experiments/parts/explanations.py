@@ -5,6 +5,7 @@ from experiments.analysis.explanations import EXPERIMENTS, Attempt, attempts_in
 from experiments.analysis.printed import Key
 from experiments.analysis.results import Results
 from experiments.output.model import Entry, Finding, Section, Table, plain_row
+from experiments.parts._scope import printed_scope
 from experiments.plan.variants import Variant
 
 _INTRODUCTION = (
@@ -75,9 +76,10 @@ def build(results: Results) -> Section:
     if attempts:
         section.tables = [_summary(attempts, differing), _details(results, attempts, differing)]
         n_explained = sum(bool(comparison.explained_by) for comparison in comparisons.values())
+        scope = f" ({printed_scope(results, sorted(differing))})" if differing else ""
         headline = (
             f"Experiments give {n_explained} of the {len(differing)} differing values that they were tried "
-            "on."
+            f"on{scope}."
         )
         section.findings.append(Finding(headline, "Each makes a stated mistake, or breaks ties another way."))
     else:

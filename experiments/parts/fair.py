@@ -1,6 +1,7 @@
 """A ranking in which no method sees the labels: each λ of AIMK is a method of its own."""
 
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 
@@ -9,40 +10,20 @@ from aimk._types import Floats
 from experiments.analysis import significance
 from experiments.analysis.ranks import as_printed
 from experiments.analysis.results import METRIC_TITLES, Results
-from experiments.analysis.significance import ALPHA, Duel
-from experiments.output.duels import (
-    DUEL_COLUMNS,
-    HOW_DUELS_ARE_TESTED,
-    duel_cells,
-    duel_sentence,
-    too_few_sets,
-)
-from experiments.output.model import (
-    FAILS,
-    HOLDS,
-    PARTLY,
-    UNCLEAR,
-    Entry,
-    Finding,
-    Picture,
-    Section,
-    Table,
-    marked,
-    plain_row,
-)
-from experiments.parts._control import controls_of, duels_of
+from experiments.analysis.significance import ALPHA
+from experiments.output.duels import duel_sentence, standing_by_duels
+from experiments.output.model import Entry, Finding, Picture, Section, Table, listed, marked, plain_row
+from experiments.parts._control import ControlTest, control_tables, control_tests
 from experiments.parts._rank_diagram import rank_diagram
+from experiments.parts._scope import data_phrase
 from experiments.parts._tables import METRIC_MEANINGS, grid_table, left_out_notes, method_notes, spelled_out
 from experiments.plan.grids import Grid
-from experiments.plan.variants import Variant
 
 _INTRODUCTION = (
     "The paper's rank lets AIMK try two λ and keep the one that agrees better with the true labels. Here "
     "λ=0, λ=1 and auto each compete alone, and tied ranks are averaged. Auto keeps the λ of the lower SSE. "
     f"{METRIC_MEANINGS['sse']} {METRIC_MEANINGS['ari']}"
 )
-
-Duels = dict[tuple[Variant, Variant], Duel]
 
 
 def _ranks(results: Results, grid: Grid, metric: str) -> Floats:
@@ -77,20 +58,6 @@ def _summary(results: Results, grid: Grid, floored: Grid) -> Table:
     return Table("fair", "Ranks without the labels", ["Method", *columns], rows[:-1], rows[-1:], notes)
 
 
-def _control_table(grid: Grid, all_duels: list[Duels]) -> Table:
-    table = Table(
-        "fair_control", "One method against each other one, by ACC", ["Control", "Against", *DUEL_COLUMNS], []
-    )
-    table.notes = [f"{HOW_DUELS_ARE_TESTED} Each control is corrected by itself."]
-    for duels in all_duels:
-        for (control, other), duel in duels.items():
-            table.rows.append([*plain_row(control.title, other.title), *duel_cells(duel, "{:+.4f}".format)])
-        if (warning := too_few_sets(len(grid.datasets), len(duels))) and warning not in table.notes:
-            table.notes.append(warning)
-    table.notes += method_notes(grid)
-    return table
-
-
 def _all_pairs_table(grid: Grid, p_values: Floats) -> Table:
     titles = [variant.title for variant in grid.variants]
     rows = []
@@ -113,46 +80,37 @@ def _friedman(results: Results, grid: Grid) -> Table:
     return table
 
 
-def _standing(outcomes: list[str]) -> str:
-    if "worse" in outcomes:
-        return FAILS
-    if "better" not in outcomes:
-        return UNCLEAR
-    return HOLDS if set(outcomes) == {"better"} else PARTLY
+def _sentence(test: ControlTest, data: str) -> str:
+    duels = {spelled_out(other.title): duel for other, duel in test.duels.items()}
+    return duel_sentence(spelled_out(test.control.title), duels, f"by {METRIC_TITLES[test.metric]} on {data}")
 
 
-def _findings(grid: Grid, duels: Duels, ranks: dict[Variant, float]) -> list[Finding]:
-    findings = []
-    for control in dict.fromkeys(control for control, _ in duels):
-        own = {other: duel for (first, other), duel in duels.items() if first == control}
-        rival = min(own, key=ranks.__getitem__)
-        sentence = duel_sentence(
-            control.title, {spelled_out(other.title): duel for other, duel in own.items()}
-        )
-        text = (
-            f"Without the labels its mean rank by ACC is {ranks[control]:.2f}, and that of the best other "
-            f"method, {spelled_out(rival.title)}, is {ranks[rival]:.2f}. "
-            f"{too_few_sets(len(grid.datasets), len(duels))}"
-        )
-        finding = Finding(sentence, text.strip())
-        if control.method.name == "aimk" and control.lam == "auto":
-            claim = (
-                "AIMK beats them too when it picks its λ without the labels (λ=auto), as it must in practice."
-            )
-            finding = finding._replace(claim=claim, standing=_standing([d.outcome for d in own.values()]))
-        findings.append(finding)
-    return findings
+def _finding(results: Results, grid: Grid, tests: list[ControlTest]) -> Finding:
+    """`tests` are those of one method by one score. If it can choose its λ by itself, that comes first."""
+    first, *rest = tests = sorted(tests, key=lambda test: test.control.lam != "auto")
+    score = METRIC_TITLES[first.metric]
+    ranks = dict(zip(grid.variants, _ranks(results, grid, first.metric), strict=True))
+    rival = min(first.duels, key=ranks.__getitem__)
+    own_ranks = listed([f"{ranks[test.control]:.2f} for {spelled_out(test.control.title)}" for test in tests])
+    sentences = [
+        *(_sentence(test, "those sets") for test in rest),
+        f"The mean rank by {score} on those sets is {own_ranks}, against {ranks[rival]:.2f} for the best "
+        f"other method, {spelled_out(rival.title)}.",
+        first.warning,
+    ]
+    finding = Finding(_sentence(first, data_phrase(results, grid.datasets)), " ".join(sentences).strip())
+    if first.control.method.name != "aimk" or first.control.lam != "auto":
+        return finding
+    claim = f"AIMK beats the other methods by {score}, when it must pick its λ without the labels (λ=auto)."
+    return finding._replace(claim=claim, standing=standing_by_duels(first.duels.values()))
 
 
 def _add_tests(section: Section, results: Results, grid: Grid) -> None:
+    if tests := control_tests(results, grid):
+        section.tables += control_tables("fair", grid, {"": tests})
+    for _, of_one_score in groupby(tests, lambda test: (test.control.method, test.metric)):
+        section.findings.append(_finding(results, grid, list(of_one_score)))
     ranks = _ranks(results, grid, "acc")
-    all_duels = [
-        duels for control in controls_of(results, grid) if (duels := duels_of(results, grid, control))
-    ]
-    if all_duels:
-        section.tables.append(_control_table(grid, all_duels))
-    for duels in all_duels:
-        section.findings += _findings(grid, duels, dict(zip(grid.variants, ranks, strict=True)))
     p_values = significance.pairwise(as_printed(results.matrix(grid, "acc")))
     section.tables += [_friedman(results, grid), _all_pairs_table(grid, p_values)]
     caption = "Mean ACC ranks. A bar joins methods of which no two differ in the tests of all pairs."
@@ -170,8 +128,8 @@ def build(results: Results) -> Section:
     floored = Grid(
         [name for name in whole.datasets if name in floor.datasets], whole.variants + floor.variants
     )
-    for metric in ("acc", "ari"):
-        title = f"{METRIC_TITLES[metric]} on each data set, beside the floor"
+    for metric, score in METRIC_TITLES.items():
+        title = f"{score} on each data set, beside the floor"
         values = results.matrix(floored, metric)
         section.tables.append(grid_table(results, floored, f"fair_{metric}", title, values, ".4f", max))
     return section

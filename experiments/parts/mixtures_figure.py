@@ -78,9 +78,10 @@ def build(results: Results) -> Section:
         ["An outlier is in the quarter of its class that lies farthest from the class mean."],
     )
     finding = Finding(
-        f"Figure 2's story holds for {together} of {_N_SEEDS} draws of its data.",
-        f"λ=0 starts once in each separated class for {counts[0]} of them, as it takes the densest rows "
-        "however close they lie.",
+        f"Judged by which classes get a start at λ=0 and 1, Figure 2's story holds for {together} of "
+        f"{_N_SEEDS} draws of its two Gaussian mixtures.",
+        f"λ=0 starts once in each class of the separated mixture for {counts[0]} of those draws, as it "
+        "takes the densest rows however close they lie.",
         "λ=0 suits classes that lie apart, and λ=1 suits classes that overlap.",
         standing_by_count(together, _N_SEEDS),
     )

@@ -2,13 +2,18 @@
 
 from collections import Counter
 
+from aimk._files import counted
 from experiments.analysis.comparisons import Comparison
 from experiments.analysis.printed import PRINTED_RUNS, Key
 from experiments.analysis.results import Results
 from experiments.analysis.verdicts import VERDICTS
 from experiments.output.model import Entry, Finding, Section, Table, listed, plain_row, standing_by_count
+from experiments.parts._noise_power import FalseMatches, false_matches, power_table
+from experiments.parts._scope import printed_scope
+from experiments.plan.methods import Method
 
 _TABLE_GROUPS = {"2-4": range(2, 5), "6-8": range(6, 9), "9-11": range(9, 12)}
+_WORDS = {"exact": "exact", "within-noise": "only within noise", "differs": "different"}
 
 
 def _count_row(heading: str, comparisons: list[Comparison]) -> list[Entry]:
@@ -18,20 +23,18 @@ def _count_row(heading: str, comparisons: list[Comparison]) -> list[Entry]:
     return [*plain_row(heading, len(comparisons)), *cells, Entry(str(n_explained))]
 
 
-def _group(key: Key, titles: dict[str, str]) -> str:
+def _group(key: Key, methods: dict[str, Method]) -> str:
     table, _, method, _, threshold, _ = key
     if table == "5":
         return f"Table 5, {'Max' if threshold == 'max' else 'Min and Mean'}"
     tables = next(name for name, numbers in _TABLE_GROUPS.items() if int(table) in numbers)
-    return f"{titles[method]} in Tables {tables}"
+    return f"{methods[method].title} in Tables {tables}"
 
 
-def _verdict_table(results: Results, judged: list[Comparison]) -> Table:
-    methods = {method.name: method for grid in results.grids.values() for method in grid.methods}
-    titles = {name: method.title for name, method in methods.items()}
+def _verdict_table(judged: list[Comparison], methods: dict[str, Method]) -> Table:
     groups: dict[str, list[Comparison]] = {}
     for comparison in judged:
-        groups.setdefault(_group(comparison.key, titles), []).append(comparison)
+        groups.setdefault(_group(comparison.key, methods), []).append(comparison)
     columns = ["Printed values", "Count", "Exact", "Within noise", "Differs", "Missing", "Differs, explained"]
     rows = [_count_row(heading, members) for heading, members in groups.items()]
     notes = [note for name in dict.fromkeys(c.key[2] for c in judged) for note in methods[name].notes]
@@ -52,7 +55,7 @@ def _shares(judged: list[Comparison]) -> list[tuple[str, int]]:
     n_explained = sum(bool(comparison.explained_by) for comparison in judged)
     return [
         ("are the same to four decimals", counts["exact"]),
-        ("are within the noise of random runs", counts["within-noise"]),
+        ("are only within the noise of random runs", counts["within-noise"]),
         ("differ, for a cause that this run shows", n_explained),
         ("differ, for no cause that it shows", counts["differs"] - n_explained),
         ("could not be run", counts["missing"]),
@@ -62,33 +65,57 @@ def _shares(judged: list[Comparison]) -> list[tuple[str, int]]:
 def _kind(key: Key) -> str:
     _, _, method, _, threshold, _ = key
     if method == "aimk":
-        return "AIMK" if threshold == "max" else "its other threshold rules"
+        return "AIMK" if threshold == "max" else "AIMK's other threshold rules"
     if method in PRINTED_RUNS:
         return "the random methods"
     return "the other deterministic methods"
 
 
-def _finding(ran: list[Comparison]) -> Finding:
-    held = [comparison for comparison in ran if comparison.verdict != "differs"]
-    n_ran, n_held = (Counter(_kind(comparison.key) for comparison in group) for group in (ran, held))
-    shares = [f"{n_held[kind]} of {count} for {kind}" for kind, count in n_ran.items()]
-    text = f"That is {listed(shares)}."
+def _verdict_counts(comparisons: list[Comparison]) -> str:
+    """Return "3 exact, 2 within noise and 1 different", say."""
+    counts = Counter(comparison.verdict for comparison in comparisons)
+    return listed([f"{counts[verdict]} {words}" for verdict, words in _WORDS.items() if counts[verdict]])
+
+
+def _finding(results: Results, ran: list[Comparison], weakness: str) -> Finding:
+    scope = printed_scope(results, [comparison.key for comparison in ran])
+    headline = f"Against {counted(len(ran), 'printed score')} ({scope}), ours are: {_verdict_counts(ran)}."
+    kinds: dict[str, list[Comparison]] = {}
+    for comparison in ran:
+        kinds.setdefault(_kind(comparison.key), []).append(comparison)
+    shares = "; ".join(f"for {kind}, {_verdict_counts(members)}" for kind, members in kinds.items())
+    sentences = [f"Those scores are, {shares}.", weakness]
+    n_differing = sum(comparison.verdict == "differs" for comparison in ran)
     if n_explained := sum(bool(comparison.explained_by) for comparison in ran):
-        text += f" An experiment gives {n_explained} of the {len(ran) - len(held)} that differ."
-    headline = f"{len(held)} of {len(ran)} printed scores reproduce."
+        sentences.append(f"An experiment gives {n_explained} of the {n_differing} that differ.")
     claim = "The methods, as described, give the printed scores."
-    return Finding(headline, text, claim, standing_by_count(len(held), len(ran)))
+    standing = standing_by_count(len(ran) - n_differing, len(ran))
+    return Finding(headline, " ".join(filter(None, sentences)), claim, standing)
+
+
+def _weakness(matches: dict[tuple[str, str], FalseMatches], methods: dict[str, Method]) -> str:
+    """Name the two methods that the within-noise test most often takes for each other."""
+    if not any(match.n_passed for match in matches.values()):
+        return ""
+    (ours, theirs), match = max(matches.items(), key=lambda item: item[1].n_passed)
+    return (
+        f"Within noise is a weak test: on the same scores and data, our {methods[ours].title} passes it "
+        f"against the printed {methods[theirs].title} in {match} cases."
+    )
 
 
 def build(results: Results, comparisons: list[Comparison]) -> Section:
     overview = Section("overview", "Verdicts")
+    methods = {method.name: method for grid in results.grids.values() for method in grid.methods}
     if judged := [comparison for comparison in comparisons if comparison.verdict]:
-        overview.tables.append(_verdict_table(results, judged))
+        overview.tables.append(_verdict_table(judged, methods))
         overview.shares = _shares(judged)
     ran = [comparison for comparison in judged if comparison.verdict != "missing"]
+    if matches := false_matches(ran):
+        overview.tables.append(power_table(matches, {name: method.title for name, method in methods.items()}))
     # The explanations look only where values differ, so alone they say nothing of how many reproduce.
     if ran and any(part.startswith("table") for part in results.config.parts):
-        overview.findings.append(_finding(ran))
+        overview.findings.append(_finding(results, ran, _weakness(matches, methods)))
     if differing := [comparison for comparison in judged if comparison.verdict == "differs"]:
         overview.tables.append(_cause_table(differing))
     if results.library.missing:

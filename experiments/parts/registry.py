@@ -5,6 +5,7 @@ from functools import partial
 from importlib import import_module
 from typing import NamedTuple
 
+from experiments.analysis.printed import PRINTED_METRICS
 from experiments.analysis.results import Results
 from experiments.output.model import Section
 
@@ -21,7 +22,7 @@ class Part(NamedTuple):
 
 
 def _score_tables(module: str, grid: str, first: int) -> dict[str, Part]:
-    metrics = enumerate(("acc", "ri", "f"), first)
+    metrics = enumerate(PRINTED_METRICS, first)
     return {f"table{number}": Part(module, (grid,), (number, metric)) for number, metric in metrics}
 
 

@@ -1,27 +1,25 @@
 """Whether the paper's result carries over: its comparison on labelled data sets that it did not use."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from aimk._types import Floats
 from experiments.analysis import significance
+from experiments.analysis.printed import PRINTED_METRICS
 from experiments.analysis.ranks import as_printed
 from experiments.analysis.results import METRIC_TITLES, Results, score_of
 from experiments.analysis.significance import Duel
-from experiments.output.duels import DUEL_COLUMNS, HOW_DUELS_ARE_TESTED, duel_cells, too_few_sets
-from experiments.output.model import (
-    FAILS,
-    HOLDS,
-    LABEL_PICKED,
-    PARTLY,
-    UNCLEAR,
-    Entry,
-    Finding,
-    Section,
-    Table,
-    marked,
-    plain_row,
+from experiments.output.duels import (
+    DUEL_COLUMNS,
+    HOW_DUELS_ARE_TESTED,
+    duel_cells,
+    standing_by_duels,
+    too_few_sets,
 )
-from experiments.parts._control import controls_of, duels_of
+from experiments.output.model import LABEL_PICKED, Entry, Finding, Section, Table, marked, plain_row
+from experiments.parts._control import control_tables, control_tests
+from experiments.parts._scope import data_phrase
 from experiments.parts._tables import grid_table, left_out_notes, method_notes
 from experiments.plan.grids import Grid
 from experiments.plan.variants import Variant
@@ -40,6 +38,15 @@ _AIMK_PICKED, _CONTROL_PICKED = f"AIMK, better λ{LABEL_PICKED}", f"K-means++, b
 _AIMK_AUTO, _CONTROL_ONCE = "AIMK, λ=auto", "K-means++, one run"
 # With the labels, and without them.
 _MATCHES = ((_AIMK_PICKED, _CONTROL_PICKED), (_AIMK_AUTO, _CONTROL_ONCE))
+
+
+class _GroupResult(NamedTuple):
+    """AIMK against k-means++ on one group of data sets, by one score."""
+
+    group: str
+    data: str
+    with_labels: Duel
+    without_labels: Duel
 
 
 def _groups(results: Results, grid: Grid) -> dict[str, Grid]:
@@ -82,14 +89,15 @@ def _like_for_like_scores(results: Results, grid: Grid, metric: str) -> dict[str
     return {title: as_printed(values) for title, values in scores.items()}
 
 
-def _like_for_like(results: Results, groups: dict[str, Grid], metric: str) -> tuple[Table, dict[str, Duel]]:
-    """The table, and for each group the duel in which both sides pick with the labels."""
+def _like_for_like(
+    results: Results, groups: dict[str, Grid], metric: str
+) -> tuple[Table, list[_GroupResult]]:
     score = METRIC_TITLES[metric]
     columns = ["Data", "Sets", "Control", f"Mean {score}", "Against", f"Its mean {score}", *DUEL_COLUMNS]
     name = "replication" if metric == "acc" else f"replication_{metric}"
     table = Table(name, f"AIMK against k-means++, like for like, by {score}", columns, [])
     table.notes = [_PICKED_NOTE, f"{HOW_DUELS_ARE_TESTED} Each group of data sets is corrected by itself."]
-    picked = {}
+    found = []
     for title, whole in groups.items():
         contestants = Grid(whole.datasets, _contestants(whole))
         grid = results.complete(contestants)
@@ -104,27 +112,31 @@ def _like_for_like(results: Results, groups: dict[str, Grid], metric: str) -> tu
             table.rows.append([*row, *duel_cells(duel, "{:+.4f}".format)])
         if warning := too_few_sets(len(grid.datasets), len(duels)):
             table.notes.append(f"{title}: {warning}")
-        picked[title] = duels[0]
-    return table, picked
+        found.append(_GroupResult(title, data_phrase(results, grid.datasets), *duels))
+    return table, found
 
 
-def _finding(duels: dict[str, Duel]) -> Finding:
-    sentences = []
-    for title, duel in duels.items():
-        verdict = "not significant" if duel.outcome == "no clear difference" else "significant"
-        sentences.append(f"{title}: it wins {duel.wins} and loses {duel.losses} ({verdict}).")
-    headline = "AIMK with the better of two λ was set against k-means++ with the better of two runs, by ACC."
-    unseen = [duel.outcome for title, duel in duels.items() if title != _PAPERS]
-    if not unseen:
-        return Finding(headline, " ".join(sentences))
-    if "better" in unseen:
-        standing = HOLDS if set(unseen) == {"better"} else PARTLY
-    else:
-        standing = FAILS if "worse" in unseen else UNCLEAR
-    claim = (
-        "AIMK adapts to data of all kinds, so its lead carries over to data sets that the paper did not use."
+def _tally(duel: Duel, data: str) -> str:
+    verdict = "not significant" if duel.outcome == "no clear difference" else f"significantly {duel.outcome}"
+    return f"{duel.wins} : {duel.losses} on {data} ({verdict})"
+
+
+def _finding(metric: str, found: list[_GroupResult]) -> Finding:
+    score = METRIC_TITLES[metric]
+    with_labels = "; ".join(_tally(result.with_labels, result.data) for result in found)
+    without_labels = "; ".join(_tally(result.without_labels, result.data) for result in found)
+    finding = Finding(
+        f"By {score}, the wins and losses of AIMK with the better of λ=0 and 1, against k-means++ with the "
+        f"better of two runs, are {with_labels}.",
+        f"By {score} and without the labels, those of λ=auto against one run are {without_labels}.",
     )
-    return Finding(headline, " ".join(sentences), claim, standing)
+    if not (unseen := [result.with_labels for result in found if result.group != _PAPERS]):
+        return finding
+    claim = (
+        f"AIMK adapts to data of all kinds, so its lead by {score} carries over to data sets that the paper "
+        "did not use."
+    )
+    return finding._replace(claim=claim, standing=standing_by_duels(unseen))
 
 
 def _rank_table(results: Results, groups: dict[str, Grid]) -> Table:
@@ -155,34 +167,18 @@ def _rank_table(results: Results, groups: dict[str, Grid]) -> Table:
     return table
 
 
-def _control_table(results: Results, groups: dict[str, Grid]) -> Table:
-    columns = ["Data", "Control", "Against", *DUEL_COLUMNS]
-    table = Table("replication_control", "One method against each other one, by ACC", columns, [])
-    table.notes = [f"{HOW_DUELS_ARE_TESTED} Each control and group of data sets is corrected by itself."]
-    for title, whole in groups.items():
-        grid = results.complete(whole)
-        for control in controls_of(results, grid) if grid.datasets else ():
-            duels = duels_of(results, grid, control)
-            for (first, other), duel in duels.items():
-                table.rows.append(
-                    [*plain_row(title, first.title, other.title), *duel_cells(duel, "{:+.4f}".format)]
-                )
-            if warning := too_few_sets(len(grid.datasets), len(duels)):
-                table.notes.append(f"{title}: {warning}")
-    table.notes += method_notes(results.grids["replication"])
-    return table
-
-
 def build(results: Results) -> Section:
     grid = results.grids["replication"]
     groups = _groups(results, grid)
     section = Section("replication", "Does the result carry over?", _INTRODUCTION)
     if _contestants(grid):
-        by_acc, duels = _like_for_like(results, groups, "acc")
-        section.tables += [by_acc, _like_for_like(results, groups, "ari")[0]]
-        if duels:
-            section.findings.append(_finding(duels))
-    section.tables += [_rank_table(results, groups), _control_table(results, groups)]
+        for metric in METRIC_TITLES:
+            table, found = _like_for_like(results, groups, metric)
+            section.tables.append(table)
+            if found and metric in PRINTED_METRICS:
+                section.findings.append(_finding(metric, found))
+    tests = {title: control_tests(results, results.complete(whole)) for title, whole in groups.items()}
+    section.tables += [_rank_table(results, groups), *control_tables("replication", grid, tests)]
     values = results.matrix(grid, "acc")
     section.tables.append(
         grid_table(results, grid, "replication_acc", "ACC on each data set", values, ".4f", max)

@@ -43,13 +43,15 @@ def _numbers(score: Score | Gap) -> list[Any]:
 
 def _score_files(comparisons: list[Comparison]) -> dict[str, Any]:
     header = [*KEY_COLUMNS, *_SCORE_COLUMNS, "paper", "verdict"]
-    scores: list[list[Any]] = [header]
-    differences = [[*header, "cause", "explained_by"]]
+    scores: list[list[Any]] = [[*header, "tolerance"]]
+    differences: list[list[Any]] = [[*header, "cause", "explained_by", "tolerance"]]
     for comparison in comparisons:
         paper = "" if comparison.paper is None else comparison.paper
-        scores.append([*comparison.key, *_numbers(comparison.ours), paper, comparison.verdict])
+        tolerance = "" if comparison.tolerance is None else f"{comparison.tolerance:.6g}"
+        row = [*comparison.key, *_numbers(comparison.ours), paper, comparison.verdict]
+        scores.append([*row, tolerance])
         if comparison.cause:
-            differences.append([*scores[-1], comparison.cause, comparison.explained_by])
+            differences.append([*row, comparison.cause, comparison.explained_by, tolerance])
     return {"scores.csv": scores, "differences.csv": differences}
 
 

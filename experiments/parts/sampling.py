@@ -1,11 +1,14 @@
 """Tables 9 to 11: AIMK-RS on the large sets."""
 
+from itertools import compress
+
 import numpy as np
 
 from experiments.analysis.ranks import as_printed
 from experiments.analysis.results import Results
-from experiments.output.model import Finding, Section, standing_by_count
-from experiments.parts._tables import score_section
+from experiments.output.model import Finding, Section, listed, standing_by_count
+from experiments.parts._scope import data_phrase, lam_phrase
+from experiments.parts._tables import score_section, spelled_out
 from experiments.plan.grids import Grid
 
 
@@ -16,11 +19,15 @@ def _findings(results: Results, grid: Grid) -> list[Finding]:
         return []
     scores = as_printed(results.matrix(grid, "acc"))
     n_held = int(np.count_nonzero(scores[:, is_ours].max(axis=1) > scores[:, ~is_ours].max(axis=1)))
+    lams = lam_phrase(compress(grid.variants, is_ours))
+    rivals = listed([spelled_out(variant.title) for variant in compress(grid.variants, ~is_ours)])
     return [
         Finding(
-            f"It has the best mean ACC on {n_held} of the {len(scores)} large data sets at hand.",
-            "That is with its λ picked by the true labels.",
-            "On large data, AIMK on a small sample of the rows (AIMK-RS) beats the usual starts of k-means.",
+            f"By mean ACC on {data_phrase(results, grid.datasets)}, AIMK-RS beats {rivals} on {n_held} of "
+            f"{len(scores)}, with the true labels to pick among {lams}.",
+            "",
+            "On large data, AIMK on a small sample of the rows (AIMK-RS) beats the usual starts of k-means "
+            "by ACC.",
             standing_by_count(n_held, len(scores)),
         )
     ]

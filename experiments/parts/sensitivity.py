@@ -1,10 +1,13 @@
 """Tables 2 to 4: AIMK at five λ."""
 
+from itertools import compress
+
 import numpy as np
 
 from experiments.analysis.ranks import as_printed
 from experiments.analysis.results import Results
 from experiments.output.model import Finding, Section, standing_by_count
+from experiments.parts._scope import data_phrase, lam_phrase
 from experiments.parts._tables import score_section
 from experiments.plan.grids import Grid
 
@@ -17,11 +20,14 @@ def _findings(results: Results, grid: Grid) -> list[Finding]:
     scores = as_printed(results.matrix(grid, "acc"))
     shortfalls = scores.max(axis=1) - scores[:, is_end].max(axis=1)
     n_held = int(np.count_nonzero(shortfalls == 0))
+    others = lam_phrase(compress(grid.variants, ~is_end))
+    gain = f"The most that those λ gain on any of these sets is {shortfalls.max():.4f} in ACC."
     return [
         Finding(
-            f"On {n_held} of {len(scores)} data sets, no other λ beats the better of 0 and 1.",
-            f"The most that another λ gains is {shortfalls.max():.4f} in ACC." if shortfalls.any() else "",
-            "It is enough to try λ=0 and λ=1.",
+            f"By ACC on {data_phrase(results, grid.datasets)}, the better of λ=0 and 1 is at least as good "
+            f"as {others} on {n_held} of {len(scores)}.",
+            gain if shortfalls.any() else "",
+            "For the best ACC, it is enough to try λ=0 and λ=1.",
             standing_by_count(n_held, len(scores)),
         )
     ]

@@ -6,6 +6,7 @@ from experiments.analysis.printed import printed_scores
 from experiments.analysis.ranks import rounded
 from experiments.analysis.results import Results
 from experiments.output.model import Entry, Finding, Section, Table, listed, standing_by_count
+from experiments.parts._scope import data_phrase, lam_phrase
 from experiments.parts._tables import score_section
 
 _SUSPECT_COLUMNS = [(rule, lam) for rule in ("min", "mean") for lam in ("0", "1")]
@@ -45,17 +46,25 @@ def _where_max_loses(results: Results) -> list[str]:
     return losses
 
 
-def _finding(results: Results, artefact: Table) -> Finding:
+def _findings(results: Results, artefact: Table) -> list[Finding]:
     verdicts = [entry.verdict for row in artefact.rows for entry in row[2:]]
-    losses, n_sets = _where_max_loses(results), len(results.complete(results.grids["threshold"]).datasets)
-    headline = f"Another rule beats it on {listed(losses)}." if losses else "No other rule beats it."
+    grid, losses = results.complete(results.grids["threshold"]), _where_max_loses(results)
+    variants = [variant for variant in grid.variants if variant.threshold is not None]
+    if not variants:
+        return []
+    outcome = f"another rule beats Max on {listed(losses)}" if losses else "no other rule beats Max"
+    headline = (
+        f"By ACC on {data_phrase(results, grid.datasets)}, with each rule at its best of "
+        f"{lam_phrase(variants)}, {outcome}."
+    )
     text = (
-        f"Of the {len(verdicts)} values that Table 5 prints for the other rules, {verdicts.count('exact')} "
-        "are what k-means gives from k copies of row 0"
+        f"Of the {len(verdicts)} values of ACC that Table 5 prints for Min and Mean on those sets, at λ=0 "
+        f"and 1, {verdicts.count('exact')} are what k-means gives from k copies of row 0"
     )
     text += ", so they are an artefact." if "differs" not in verdicts else "."
-    claim = "Its rule for the radius of a neighbourhood, Max, is the best of three."
-    return Finding(headline, text, claim, standing_by_count(n_sets - len(losses), n_sets))
+    claim = "AIMK's rule for the radius of a neighbourhood, Max, is the best of three by ACC."
+    n_sets = len(grid.datasets)
+    return [Finding(headline, text, claim, standing_by_count(n_sets - len(losses), n_sets))]
 
 
 def build(results: Results) -> Section:
@@ -67,5 +76,5 @@ def build(results: Results) -> Section:
     artefact = _artefact_table(results)
     if artefact.rows:
         section.tables.append(artefact)
-        section.findings.append(_finding(results, artefact))
+        section.findings = _findings(results, artefact)
     return section

@@ -1,14 +1,18 @@
-"""The paper's future work: AIMK's rows and threshold in other algorithms."""
+"""AIMK's rows and threshold in other algorithms."""
 
 from experiments.analysis.ranks import as_printed
 from experiments.analysis.results import Results
-from experiments.analysis.significance import ALPHA, duels
-from experiments.output.duels import too_few_sets
-from experiments.output.model import FAILS, HOLDS, PARTLY, UNCLEAR, Finding, Section, Table, listed, plain_row
+from experiments.analysis.significance import ALPHA, Duel, duels
+from experiments.output.duels import standing_by_duels, too_few_sets
+from experiments.output.model import Finding, Section, Table, listed, plain_row
+from experiments.parts._scope import data_phrase
 from experiments.parts._tables import METRIC_MEANINGS, grid_table, left_out_notes
 from experiments.plan.grids import Grid
 
 _INTRODUCTION = (
+    "The preprint, which we reproduce, leaves these uses to future work. The journal version reports better "
+    "results with AIMK in K-medoids and spectral clustering. This is our own test, and not a reproduction of "
+    "those experiments. "
     "K-medoids, FCM, spectral clustering and K-modes start from AIMK's rows (λ=auto) instead of their usual "
     "ones. K-modes, which is k-means for categories, has two usual starts: Huang's and Cao's. AIMK's "
     "threshold replaces SFDP's 1% to 2% cutoff, DBSCAN's radius at the knee of neighbour distances, and the "
@@ -35,19 +39,21 @@ def _pairs(results: Results) -> list[Grid]:
     return list(pairs.values())
 
 
-def _finding(effects: dict[str, list[str]]) -> Finding:
-    if "helps" in effects:
-        standing = HOLDS if len(effects) == 1 else PARTLY
-    else:
-        standing = FAILS if "hurts" in effects else UNCLEAR
-    clauses = [
-        f"It {effect} in {listed(effects[effect])}." for effect in _EFFECTS.values() if effect in effects
-    ]
+def _finding(results: Results, pairs: list[Grid], found: list[Duel]) -> Finding:
+    sentences = []
+    for outcome, effect in _EFFECTS.items():
+        titles_by_data: dict[str, list[str]] = {}
+        for pair, duel in zip(pairs, found, strict=True):
+            if duel.outcome == outcome:
+                data = data_phrase(results, pair.datasets)
+                titles_by_data.setdefault(data, []).append(pair.variants[0].title)
+        if places := "; ".join(f"in {listed(titles)} on {data}" for data, titles in titles_by_data.items()):
+            sentences.append(f"By ARI, AIMK (its rows at λ=auto, or its radius) {effect} {places}.")
     claim = (
-        "AIMK's rows and radius can help other clustering methods too. (The paper leaves this to future "
-        "work.)"
+        "AIMK's rows and radius can help other clustering methods too. (The preprint leaves this to future "
+        "work. The journal version reports it for K-medoids and spectral clustering.)"
     )
-    return Finding(clauses[0], " ".join(clauses[1:]), claim, standing)
+    return Finding(sentences[0], " ".join(sentences[1:]), claim, standing_by_duels(found))
 
 
 def _add_summary(section: Section, results: Results) -> None:
@@ -60,10 +66,8 @@ def _add_summary(section: Section, results: Results) -> None:
             pairs.append(pair)
             table.notes += left_out_notes(results, whole, pair, f"the row of {pair.variants[0].title}")
     scores = [as_printed(results.matrix(pair, "ari")).T for pair in pairs]
-    effects: dict[str, list[str]] = {}
-    for pair, (usual, ours), duel in zip(
-        pairs, scores, duels([(ours, usual) for usual, ours in scores]), strict=True
-    ):
+    found = duels([(ours, usual) for usual, ours in scores])
+    for pair, (usual, ours), duel in zip(pairs, scores, found, strict=True):
         title, effect = pair.variants[0].title, _EFFECTS[duel.outcome]
         counts = (duel.wins, duel.ties, duel.losses)
         table.rows.append(
@@ -71,12 +75,11 @@ def _add_summary(section: Section, results: Results) -> None:
                 title, f"{usual.mean():.4f}", f"{ours.mean():.4f}", *counts, f"{duel.corrected:.3f}", effect
             )
         )
-        effects.setdefault(effect, []).append(title)
         if warning := too_few_sets(len(pair.datasets), len(pairs)):
             table.notes.append(f"{title}: {warning}")
     section.tables.append(table)
-    if effects:
-        section.findings.append(_finding(effects))
+    if pairs:
+        section.findings.append(_finding(results, pairs, found))
 
 
 def build(results: Results) -> Section:

@@ -1,0 +1,52 @@
+"""Phrases that say which scores, which λ and which data a finding rests on."""
+
+from collections.abc import Iterable
+
+from aimk._files import counted
+from experiments.analysis.printed import Key, printed_datasets
+from experiments.analysis.results import METRIC_TITLES, Results
+from experiments.output.model import listed
+from experiments.plan.variants import Variant
+
+# Up to so many data sets are named one by one.
+_MOST_NAMED = 4
+_NOUN_OF_TABLE = {6: "data sets", 9: "large sets"}
+# Groups of conf/config.yaml, the narrowest first.
+_NOUN_OF_GROUP = {"franti": "Fränti set", "synthetic": "synthetic set", "real": "other real set"}
+
+
+def data_phrase(results: Results, datasets: Iterable[str]) -> str:
+    """Return "Wine and Zoo", say, or "12 of the paper's 16 data sets and 10 Fränti sets"."""
+    names = list(dict.fromkeys(datasets))
+    if len(names) <= _MOST_NAMED:
+        return listed([results.library.title(name) for name in names])
+    phrases: list[str] = []
+    others = set(names)
+    for table, noun in _NOUN_OF_TABLE.items():
+        printed = printed_datasets(table)
+        if n_used := len(others & printed):
+            owner = "its" if phrases else "the paper's"
+            whole = f"{owner} {len(printed)} {noun}"
+            phrases.append(whole if n_used == len(printed) else f"{n_used} of {whole}")
+        others -= printed
+    if others:
+        groups = {noun: results.config.sets.get(group, []) for group, noun in _NOUN_OF_GROUP.items()}
+        nouns = (noun for noun, members in groups.items() if all(name in members for name in others))
+        phrases.append(counted(len(others), next(nouns, "other data set")))
+    return listed(phrases)
+
+
+def lam_phrase(variants: Iterable[Variant]) -> str:
+    """Return "λ=0, 0.5 and 1", say. A λ can come from the grid, a sweep or a fixed parameter."""
+    lams = (params.get("lam") for variant in variants for params in variant.all_params)
+    texts = (lam if isinstance(lam, str) else f"{lam:g}" for lam in lams if lam is not None)
+    return f"λ={listed(list(dict.fromkeys(texts)))}"
+
+
+def printed_scope(results: Results, keys: list[Key]) -> str:
+    """Describe printed values, as in "ACC and RI on Wine, with AIMK at λ=0 and 1"."""
+    _, datasets, _, lams, _, metrics = zip(*keys, strict=True)
+    scores = listed([title for metric, title in METRIC_TITLES.items() if metric in metrics])
+    scope = f"{scores} on {data_phrase(results, datasets)}"
+    used_lams = sorted(set(filter(None, lams)), key=float)
+    return f"{scope}, with AIMK at λ={listed(used_lams)}" if used_lams else scope

@@ -1,0 +1,153 @@
+"""A finding says what it rests on, and no more than was tested."""
+
+import numpy as np
+import pytest
+
+from experiments.analysis.printed import printed_scores
+from experiments.output.model import FAILS, HOLDS, PARTLY, UNCLEAR
+from experiments.parts import comparison, fair, overview, replication, transfer
+from experiments.parts._scope import data_phrase
+from experiments.parts.report import _score_files
+from tests.experiments.parts.made_up import SETS, made_up_results, rows_of, variants
+
+AIMK = variants("aimk", [0, 1, "auto"])
+
+
+def fair_section(rivals, score):
+    grids = {"fair": rivals + AIMK, "floor": variants("one-cluster")}
+    return fair.build(made_up_results(SETS["normal"], grids, score))
+
+
+def test_each_lam_is_tested_by_each_of_the_papers_scores():
+    def score(_, variant, metric):
+        return {(1, "f"): 0.6, ("auto", "ri"): 0.4}.get((variant.lam, metric), 0.5)
+
+    section = fair_section(variants("kt") + variants("sh"), score)
+    outcomes = {tuple(row.values())[:2]: tuple(row.values())[2:] for row in rows_of(section, "fair_outcomes")}
+    assert len(outcomes) == 9
+    assert {key: rivals for key, rivals in outcomes.items() if rivals != ("none", "none")} == {
+        ("F-measure", "AIMK λ=1"): ("KT, SH", "none"),
+        ("RI", "AIMK λ=auto"): ("none", "KT, SH"),
+    }
+    # Sixteen wins, and a correction over the two comparisons of this λ and score.
+    corrected = {float(row["Corrected"]) for row in rows_of(section, "fair_control_f") if row["Wins"] == "16"}
+    assert list(corrected) == pytest.approx([2 * 2 / 2**16], rel=0.01)
+    _, by_ri, by_f = section.findings
+    assert [finding.standing for finding in section.findings] == [UNCLEAR, FAILS, UNCLEAR]
+    assert (
+        by_ri.headline
+        == "AIMK λ=auto is significantly worse than KT and SH by RI on the paper's 16 data sets."
+    )
+    assert "AIMK λ=1 is significantly better than KT and SH by F-measure" in by_f.text
+
+
+def fair_standing(first_lead, second_lead):
+    leads = {"kt": first_lead, "sh": second_lead}
+    section = fair_section(
+        variants("kt") + variants("sh"), lambda _, variant, __: 0.5 - leads.get(variant.method.name, 0)
+    )
+    return section.findings[0].standing
+
+
+def replication_standing(first_lead, second_lead):
+    def score(name, variant, _):
+        lead = first_lead if name in SETS["real"] else second_lead
+        return 0.5 if variant in AIMK else 0.5 - lead
+
+    grids = {"replication": variants("kmeans++", runs=2) + AIMK}
+    results = made_up_results(SETS["real"] + SETS["franti"], grids, score)
+    return replication.build(results).findings[0].standing
+
+
+def transfer_standing(first_lead, second_lead):
+    leads = {"fcm": first_lead, "ss": second_lead}
+    pairs = [variant for name in ("fcm", "fcm-aimk", "ss", "ss-aimk") for variant in variants(name)]
+    grids = {"transfer": pairs, "transfer_modes": [], "transfer_optics": []}
+    results = made_up_results(
+        SETS["normal"], grids, lambda _, variant, __: 0.5 - leads.get(variant.method.name, 0)
+    )
+    return transfer.build(results).findings[0].standing
+
+
+@pytest.mark.parametrize("standing_of", [fair_standing, replication_standing, transfer_standing])
+@pytest.mark.parametrize(
+    ("leads", "standing"),
+    [((0.1, 0.1), HOLDS), ((0.1, 0), PARTLY), ((0.1, -0.1), PARTLY), ((0, -0.1), FAILS), ((0, 0), UNCLEAR)],
+)
+def test_all_parts_judge_a_claim_by_one_rule(standing_of, leads, standing):
+    assert standing_of(*leads) == standing
+
+
+def test_a_claim_with_more_tests_against_it_than_for_it_does_not_hold():
+    rivals = variants("kt") + variants("sh") + variants("msti")
+    values = {"aimk": 0.5, "kt": 0.4}
+    section = fair_section(rivals, lambda _, variant, __: values.get(variant.method.name, 0.6))
+    assert section.findings[0].standing == FAILS
+
+
+def test_the_replication_reports_each_score_and_the_direction_of_a_difference():
+    def score(_, variant, metric):
+        return 0.4 if variant in AIMK and metric == "f" else 0.5
+
+    grids = {"replication": variants("kmeans++", runs=2) + AIMK}
+    findings = replication.build(made_up_results(SETS["real"], grids, score)).findings
+    assert [finding.standing for finding in findings] == [UNCLEAR, UNCLEAR, FAILS]
+    assert findings[2].headline.startswith("By F-measure")
+    assert "0 : 15 on 15 other real sets (significantly worse)" in findings[2].headline
+
+
+@pytest.fixture
+def table6_on_wine():
+    """Our K-means is 0.01 above its printed score, and K-means++ 0.1 below. AIMK gives its printed ones."""
+
+    def score(name, variant, _):
+        printed = printed_scores()["6", name, *variant.key, "acc"]
+        offsets = {"kmeans": [-0.01, 0.03], "kmeans++": [-0.11, -0.09]}
+        return printed + np.array(offsets.get(variant.method.name, 0))
+
+    columns = variants("kmeans", runs=2) + variants("kmeans++", runs=2) + AIMK[:2]
+    results = made_up_results(["wine"], {"comparison": columns}, score, ["table6"])
+    return results, comparison.build(6, "acc", results)
+
+
+def test_the_summary_keeps_exact_and_within_noise_apart(table6_on_wine):
+    results, section = table6_on_wine
+    summary = overview.build(results, section.comparisons)
+    (finding,) = summary.findings
+    assert "(ACC on Wine, with AIMK at λ=0 and 1)" in finding.headline
+    assert "2 exact, 1 only within noise and 1 different" in finding.headline
+    # Our K-means has 0.6993 ± 0.0657, which covers the 0.6640 printed for K-means++.
+    assert [list(row.values()) for row in rows_of(summary, "noise_power")] == [
+        ["K-means", "", "1 of 1"],
+        ["K-means++", "0 of 1", ""],
+    ]
+    assert "our K-means passes it against the printed K-means++ in 1 of 1" in finding.text
+
+
+def test_each_score_comes_with_its_tolerance(table6_on_wine):
+    files = _score_files(table6_on_wine[1].comparisons)
+    header, *rows = files["scores.csv"]
+    assert header[-3:] == ["paper", "verdict", "tolerance"]
+    noise = 3 * np.sqrt(1 / 2 + 1 / 10) * np.std([[-0.01, 0.03], [-0.11, -0.09]], axis=1, ddof=1)
+    assert [float(row[-1]) for row in rows] == pytest.approx([*noise, 0.00005, 0.00005], rel=1e-5)
+    assert files["differences.csv"][0][-3:] == ["cause", "explained_by", "tolerance"]
+
+
+def test_the_papers_text_is_set_against_its_tables(table6_on_wine):
+    finding = table6_on_wine[1].findings[-1]
+    assert "13, 11 and 8 of 14 data sets, but its Tables 6 to 8 give 15, 13 and 9 of 16" in finding.headline
+    assert "8, 6 and 1" in finding.text
+
+
+@pytest.mark.parametrize(
+    ("datasets", "phrase"),
+    [
+        (["wine", "iris"], "Wine and Iris"),
+        (SETS["normal"], "the paper's 16 data sets"),
+        (SETS["normal"][:15] + SETS["large"][:3], "15 of the paper's 16 data sets and 3 of its 6 large sets"),
+        (SETS["normal"] + SETS["franti"], "the paper's 16 data sets and 10 Fränti sets"),
+        (SETS["real"] + SETS["franti"], "25 other data sets"),
+    ],
+)
+def test_the_data_is_named_as_it_ran(datasets, phrase):
+    assert data_phrase(made_up_results(datasets, {}, None), datasets) == phrase
