@@ -91,6 +91,8 @@ class Attempt(NamedTuple):
     tried: list[Key]
     given: list[Key]
     """The printed values that it gave."""
+    given_exactly: list[Key]
+    """Those of them that it gave to four decimals, and not just within noise."""
     n_candidates: int
     n_matching: int
 
@@ -111,21 +113,22 @@ def _candidates(
         yield {metric: score_of(values[run : run + 1]) for metric, values in runs.items()}
 
 
-def _gives(scores: dict[str, Score], key: Key) -> bool:
+def _verdict(scores: dict[str, Score], key: Key) -> str:
     _, _, algorithm, _, _, metric = key
-    return verdict_on(scores[metric], printed_scores()[key], PRINTED_RUNS.get(algorithm, 1)) != "differs"
+    return verdict_on(scores[metric], printed_scores()[key], PRINTED_RUNS.get(algorithm, 1))
 
 
 def _attempt(results: Results, experiment: Experiment, name: str, variants: list[Variant]) -> Attempt:
     keys = [key for key in printed_scores() if key[1] == name and covers(experiment, key)]
     metrics = {key[-1] for key in keys}
     candidates = [c for variant in variants for c in _candidates(results, experiment, name, variant, metrics)]
-    n_matching = sum(all(_gives(scores, key) for key in keys) for scores in candidates)
-    if len(candidates) == 1:  # There is no search, so each value can be judged alone.
-        given = [key for key in keys if _gives(candidates[0], key)]
-    else:
-        given = keys if n_matching else []
-    return Attempt(experiment, name, keys, given, len(candidates), n_matching)
+    verdicts = [{key: _verdict(scores, key) for key in keys} for scores in candidates]
+    matching = [each for each in verdicts if "differs" not in each.values()]
+    # With one candidate there is no search, so each value can be judged alone.
+    counted = verdicts if len(candidates) == 1 else matching
+    given = [key for key in keys if any(each[key] != "differs" for each in counted)]
+    given_exactly = [key for key in keys if any(each[key] == "exact" for each in counted)]
+    return Attempt(experiment, name, keys, given, given_exactly, len(candidates), len(matching))
 
 
 @cache

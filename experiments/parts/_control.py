@@ -69,8 +69,8 @@ def _joint_correction_note(tests: list[ControlTest]) -> str:
     n_apart = sum(duel.corrected < ALPHA for duel in found)
     n_together = np.count_nonzero(holm(np.array([duel.p_value for duel in found])) < ALPHA)
     return (
-        f"Significant are {n_apart} of these {len(found)} comparisons, and {n_together} if Holm's correction "
-        "covers them all at once."
+        f"Of these {len(found)} comparisons, the significant ones number {n_apart}, or {n_together} if "
+        "Holm's correction covers them all at once."
     )
 
 

@@ -81,7 +81,12 @@ def build(results: Results) -> Section:
             f"Experiments give {n_explained} of the {len(differing)} differing values that they were tried "
             f"on{scope}."
         )
-        section.findings.append(Finding(headline, "Each makes a stated mistake, or breaks ties another way."))
+        n_exact = len(differing.intersection(key for attempt in attempts for key in attempt.given_exactly))
+        text = (
+            f"They give {n_exact} of those values exactly and {n_explained - n_exact} only within noise, "
+            "by a stated mistake or by breaking ties another way."
+        )
+        section.findings.append(Finding(headline, text))
     else:
         section.findings.append(
             Finding("No explanation was tested:", "none applies to these data sets and methods.")

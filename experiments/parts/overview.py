@@ -79,18 +79,16 @@ def _verdict_counts(comparisons: list[Comparison]) -> str:
 
 def _finding(results: Results, ran: list[Comparison], weakness: str) -> Finding:
     scope = printed_scope(results, [comparison.key for comparison in ran])
-    headline = f"Against {counted(len(ran), 'printed score')} ({scope}), ours are: {_verdict_counts(ran)}."
+    headline = f"Against {counted(len(ran), 'printed score')} ({scope}), ours are {_verdict_counts(ran)}."
     kinds: dict[str, list[Comparison]] = {}
     for comparison in ran:
         kinds.setdefault(_kind(comparison.key), []).append(comparison)
     shares = "; ".join(f"for {kind}, {_verdict_counts(members)}" for kind, members in kinds.items())
-    sentences = [f"Those scores are, {shares}.", weakness]
+    text = f"Among those scores we count, {shares}. {weakness}".strip()
     n_differing = sum(comparison.verdict == "differs" for comparison in ran)
-    if n_explained := sum(bool(comparison.explained_by) for comparison in ran):
-        sentences.append(f"An experiment gives {n_explained} of the {n_differing} that differ.")
     claim = "The methods, as described, give the printed scores."
     standing = standing_by_count(len(ran) - n_differing, len(ran))
-    return Finding(headline, " ".join(filter(None, sentences)), claim, standing)
+    return Finding(headline, text, claim, standing)
 
 
 def _weakness(matches: dict[tuple[str, str], FalseMatches], methods: dict[str, Method]) -> str:
