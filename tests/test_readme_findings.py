@@ -1,0 +1,122 @@
+"""The figures of the README's findings and of docs/methods.md are those of the published runs."""
+
+import html
+import re
+from collections import Counter
+
+import pytest
+
+from experiments.analysis.printed import printed_leads, printed_scores
+from experiments.analysis.results import Score
+from experiments.analysis.verdicts import verdict_on
+from experiments.output.model import listed
+from tests.support import ROOT, read_csv
+
+PUBLISHED, REPLICATION = ROOT / "results" / "paper", ROOT / "results" / "replication"
+SCORES, LAMS = ("ACC", "RI", "F-measure"), ("0", "1", "auto")
+
+
+def text_of(path):
+    return " ".join(path.read_text(encoding="utf-8").split())
+
+
+README, METHODS = text_of(ROOT / "README.md"), text_of(ROOT / "docs" / "methods.md")
+
+
+def comparison_rows():
+    return [row for row in read_csv(PUBLISHED / "scores.csv") if row["table"] in ("6", "7", "8")]
+
+
+def test_a_value_passes_if_it_is_within_its_tolerance():
+    rows = [row for row in read_csv(PUBLISHED / "scores.csv") if row["verdict"] != "missing"]
+    is_within = [abs(float(row["value"]) - float(row["paper"])) <= float(row["tolerance"]) for row in rows]
+    assert is_within == [row["verdict"] != "differs" for row in rows]
+
+
+def test_the_random_methods_verdicts():
+    counts = Counter(row["verdict"] for row in comparison_rows() if row["runs"] != "1")
+    assert "{exact} are exact and {within-noise} only within noise".format(**counts) in METHODS
+
+
+def test_the_power_of_the_within_noise_test():
+    rows = {row["Ours"]: row for row in read_csv(PUBLISHED / "noise_power.csv")}
+    claim = f"against the printed K-means++ in {rows['K-means']['Printed K-means++']} cases"
+    assert claim in README
+    assert claim in METHODS
+    cells = [cell.split(" of ") for row in rows.values() for cell in row.values() if " of " in cell]
+    n_passed, n_tested = (sum(map(int, column)) for column in zip(*cells, strict=True))
+    assert f"{n_tested} wrong pairings, {n_passed} pass" in METHODS
+    assert f"apart in {1 - n_passed / n_tested:.0%} of the cases" in METHODS
+
+
+def test_kmeans_against_the_printed_kmeans_plus_plus_in_tables_6_to_8():
+    passed = []
+    for row in comparison_rows():
+        if row["algorithm"] == "kmeans":
+            ours = Score(float(row["value"]), float(row["sd"]), int(row["runs"]))
+            printed = printed_scores()[row["table"], row["dataset"], "kmeans++", "", "", row["metric"]]
+            passed.append(verdict_on(ours, printed, paper_runs=10) != "differs")
+    assert f"Tables 6 to 8 alone in {sum(passed)} of {len(passed)}" in METHODS
+
+
+def test_the_values_that_an_experiment_gives_only_within_noise():
+    pattern = r"They give (\d+) of those values exactly and (\d+) only within noise"
+    n_exact, n_near = re.search(pattern, text_of(PUBLISHED / "report.html")).groups()
+    assert f"{n_exact} exactly and {n_near} only within noise" in README
+
+
+def test_the_wins_in_the_printed_tables():
+    leads = [printed_leads(table) for table in (6, 7, 8)]
+    best = listed([str(sum(lead >= 0 for lead in row)) for row in leads])
+    alone = listed([str(sum(lead > 0 for lead in row)) for row in leads])
+    assert f"best on {best} of 16, and alone best on {alone}" in METHODS
+
+
+def test_the_baselines_that_aimk_beats_without_the_labels():
+    rows = read_csv(PUBLISHED / "fair_outcomes.csv")
+    assert {row["Significantly worse than"] for row in rows} == {"none"}
+    beaten = {(row["Score"], row["Control"]): row["Significantly better than"] for row in rows}
+    for score in SCORES:
+        cells = [beaten[score, f"AIMK λ={lam}"].replace("†", "") for lam in LAMS]
+        assert f"| {score} | {' | '.join(cells)} |" in METHODS
+    counts = {key: names if names == "none" else str(len(names.split(", "))) for key, names in beaten.items()}
+    at_0, at_1, auto = ([counts[score, f"AIMK λ={lam}"] for score in SCORES] for lam in LAMS)
+    assert "λ = auto is significantly better than {} by ACC, {} by RI and {} by F".format(*auto) in README
+    assert f"λ = 1 beats {listed(at_1)}" in README
+    assert f"λ = 0 beats {listed(at_0)}" in README
+
+
+def test_the_correction_over_all_scores_and_lams():
+    pattern = r"Of these (\d+) comparisons, the significant ones number (\d+), or (\d+)"
+    n_all, n_apart, n_together = re.search(pattern, text_of(PUBLISHED / "fair_outcomes.md")).groups()
+    assert f"all {n_all} comparisons at once, {n_together} stays" in README
+    assert f"all {n_all} at once, {n_together} of the {n_apart} stays" in METHODS
+
+
+def test_one_cluster_by_the_f_measure():
+    rows = read_csv(PUBLISHED / "fair_f.csv")
+    n_wins = sum(float(row["One cluster"]) > float(row["K-means++"]) for row in rows)
+    assert f"beats K-means++ on {n_wins} of the {len(rows)} sets" in METHODS
+
+
+def test_the_wins_and_losses_of_the_replication():
+    tables = [read_csv(REPLICATION / f"replication{suffix}.csv") for suffix in ("", "_ri", "_f")]
+    assert {row["Outcome"] for rows in tables for row in rows if "auto" in row["Control"]} == {
+        "no clear difference"
+    }
+    groups = list(zip(*([row for row in rows if "better" in row["Control"]] for rows in tables), strict=True))
+    names = ["The paper's {} sets", "{} other real sets", "{} synthetic sets"]
+    for name, rows in zip(names, groups, strict=True):
+        forms = {"better": "**{Wins} : {Losses}**", "no clear difference": "{Wins} : {Losses}"}
+        cells = [name.format(rows[0]["Sets"]), *(forms[row["Outcome"]].format(**row) for row in rows)]
+        assert f"| {' | '.join(cells)} |" in README.replace(", by small margins", "")
+
+
+@pytest.mark.parametrize("folder", [PUBLISHED, REPLICATION], ids=lambda folder: folder.name)
+def test_each_claim_is_answered_with_its_score_lam_and_data(folder):
+    headlines = re.findall(r'class="evidence">\s*<b>(.*?)</b>', text_of(folder / "report.html"))
+    assert headlines
+    for headline in map(html.unescape, headlines):
+        assert re.search("ACC|RI|F-measure|time of one run|classes get a start", headline), headline
+        assert "λ=" in headline, headline
+        assert re.search(r"sets|mixture|on [A-Z]", headline), headline
