@@ -79,11 +79,10 @@ def test_the_baselines_that_aimk_beats_without_the_labels():
     for score in SCORES:
         cells = [beaten[score, f"AIMK λ={lam}"].replace("†", "") for lam in LAMS]
         assert f"| {score} | {' | '.join(cells)} |" in METHODS
-    counts = {key: names if names == "none" else str(len(names.split(", "))) for key, names in beaten.items()}
-    at_0, at_1, auto = ([counts[score, f"AIMK λ={lam}"] for score in SCORES] for lam in LAMS)
-    assert "λ = auto is significantly better than {} by ACC, {} by RI and {} by F".format(*auto) in README
-    assert f"λ = 1 beats {listed(at_1)}" in README
-    assert f"λ = 0 beats {listed(at_0)}" in README
+    counts = {key: 0 if names == "none" else len(names.split(", ")) for key, names in beaten.items()}
+    for lam in LAMS:
+        cells = [str(counts[score, f"AIMK λ={lam}"]) for score in SCORES]
+        assert f"| {lam} | {' | '.join(cells)} |" in README
 
 
 def test_the_correction_over_all_scores_and_lams():
