@@ -8,6 +8,7 @@ from experiments.analysis.comparisons import Comparison
 from experiments.analysis.printed import KEY_COLUMNS, Key
 from experiments.analysis.results import Results, Score
 from experiments.cells.job import Gap
+from experiments.output.miscounts import miscount_findings
 from experiments.output.model import Report, Section
 from experiments.output.provenance import provenance
 from experiments.parts import overview
@@ -84,4 +85,7 @@ def paper_report(plan: Plan, parts: list[str]) -> Report:
     rows_of_file = _score_files(comparisons) | {"measures.csv": _measure_rows(results)}
     files = {name: csv_text(rows) for name, rows in rows_of_file.items()}
     origin = provenance(plan.config, plan.library, plan.grids)
-    return Report(overview.build(results, comparisons), sections, origin, results.failures(), files, True)
+    summary = overview.build(results, comparisons)
+    consequence = "Where SSE is compared, that of more than k clusters counts as infinite."
+    summary.findings += miscount_findings(results.miscounts(), consequence)
+    return Report(summary, sections, origin, results.failures(), files, True)

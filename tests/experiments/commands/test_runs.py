@@ -27,7 +27,7 @@ def test_quick_runs_all_methods_and_other_tables_reuse_its_cells(project):
     assert r"\textbf{0.7079}" in project.read("out/table6.tex")
     for text in (output, *map(project.read, ["out/table6.md", "out/table6.tex", "out/report.html"])):
         assert "HD is a reconstruction" in text
-    header = "table,dataset,algorithm,lambda,threshold,metric,value,sd,runs,paper,verdict\n"
+    header = "table,dataset,algorithm,lambda,threshold,metric,value,sd,runs,paper,verdict,tolerance\n"
     assert project.read("out/scores.csv").startswith(header)
     assert " 0 to compute" in project.run("exp=table7", "datasets=[wine]", out="other")
     project.run("+exp=quick", "executor=inline", out="alone", cache="empty")
