@@ -12,9 +12,11 @@ from scipy import sparse
 from sklearn.cluster import KMeans
 
 from aimk import AIMKMeans
-from aimk._types import Ints, Matrix
+from aimk._arrays import dense_rows
+from aimk._kmeans import sse_to_nearest
+from aimk._types import Floats, Matrix
 from experiments.benchmark.timing import timed
-from experiments.benchmark.workloads import Workload
+from experiments.benchmark.workloads import HELD_OUT, Workload
 from experiments.output.figures import BLUE, GREY, ORANGE, new_figure
 from experiments.output.model import Picture, Table, plain_row
 
@@ -41,45 +43,42 @@ class Race(NamedTuple):
         return Run(*map(statistics.fmean, zip(*self.scikit_learn, strict=True)))
 
 
-def sse_about_means(X: Matrix, labels: Ints) -> float:
-    """The same measure for all: of the labels about their own means, in float64."""
-    total = 0.0
-    for label in np.unique(labels):
-        rows = X[labels == label].astype(np.float64)
-        if sparse.issparse(rows):
-            total += rows.multiply(rows).sum() - np.square(rows.sum(axis=0)).sum() / rows.shape[0]
-        else:
-            total += np.square(rows - rows.mean(axis=0)).sum()
-    return total
+def _aimk_centers(X: Matrix, k: int, effort: float) -> Floats:
+    return AIMKMeans(k, effort=effort).fit(X).cluster_centers_
 
 
-def _faiss_labels(X: Matrix, k: int) -> Ints:
+def _scikit_learn_centers(X: Matrix, k: int, seed: int) -> Floats:
+    return KMeans(k, random_state=seed).fit(X).cluster_centers_
+
+
+def _faiss_centers(X: Matrix, k: int) -> Floats:
     import faiss
 
     rows = np.ascontiguousarray(X, np.float32)
     model = faiss.Kmeans(rows.shape[1], k, min_points_per_centroid=1)  # That setting only silences a warning.
     model.train(rows)
-    return model.assign(rows)[1]
+    model.assign(rows)  # The other fits label all rows too.
+    return model.centroids
 
 
 def race(workload: Workload, n_seeds: int) -> Race:
     _, X, k = workload
 
-    def run(fit_predict: Callable[[Matrix], Ints]) -> Run:
-        seconds, labels = timed(partial(fit_predict, X))
-        return Run(seconds, sse_about_means(X, labels))
+    def run(fit: Callable[..., Floats], *settings: float) -> Run:
+        """The same measure for all: the SSE of the rows about the nearest centre returned, in float64."""
+        seconds, centers = timed(partial(fit, X, k, *settings))
+        return Run(seconds, sse_to_nearest(X, dense_rows(centers), None))
 
     AIMKMeans(k, effort=EFFORTS[0]).fit(X)  # Compiles what this input needs.
     ours, theirs = {}, []
-    for turn in range(
-        max(n_seeds, len(EFFORTS))
-    ):  # In turns, so that both meet the same load on the machine.
+    # In turns, so that both meet the same load on the machine.
+    for turn in range(max(n_seeds, len(EFFORTS))):
         if turn < n_seeds:
-            theirs.append(run(KMeans(k, random_state=turn).fit_predict))
+            theirs.append(run(_scikit_learn_centers, turn))
         if turn < len(EFFORTS):
-            ours[EFFORTS[turn]] = run(AIMKMeans(k, effort=EFFORTS[turn]).fit_predict)
+            ours[EFFORTS[turn]] = run(_aimk_centers, EFFORTS[turn])
     has_faiss = not sparse.issparse(X) and importlib.util.find_spec("faiss") is not None
-    return Race(workload, ours, theirs, run(partial(_faiss_labels, k=k)) if has_faiss else None)
+    return Race(workload, ours, theirs, run(_faiss_centers) if has_faiss else None)
 
 
 def _ratios(race: Race) -> list[float]:
@@ -92,7 +91,7 @@ def _ratios(race: Race) -> list[float]:
     return ratios
 
 
-def fits_table(races: list[Race]) -> Table:
+def fits_table(races: list[Race], file_name: str) -> Table:
     formats = {
         "Time": ".2f",
         "SSE": ".4f",
@@ -110,7 +109,7 @@ def fits_table(races: list[Race]) -> Table:
         ]
 
     columns = ["Workload", "Shape", "k", "KMeans (s)", *formats]
-    table = Table("workloads", "A fit, as a ratio to the mean of scikit-learn's single runs", columns, [])
+    table = Table(file_name, "A fit, as a ratio to the mean of scikit-learn's single runs", columns, [])
     for each in races:
         name, X, k = each.workload
         shape = f"{X.shape[0]:,} × {X.shape[1]:,}"
@@ -135,7 +134,8 @@ def fits_picture(races: list[Race]) -> Picture:
             for runs, style, colour, label in series:
                 percents = [100 * (run.sse / each.reference.sse - 1) for run in runs]
                 axes.semilogx([run.seconds for run in runs], percents, style, color=colour, ms=4, label=label)
-            axes.set_title(each.workload.name)
+            name = each.workload.name
+            axes.set_title(f"{name} (held out)" if name in HELD_OUT else name)
             axes.xaxis.set_major_formatter("{x:g}")
             axes.tick_params(which="minor", labelbottom=False)
             axes.grid(alpha=0.3)

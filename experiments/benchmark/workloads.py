@@ -10,7 +10,8 @@ from aimk._errors import InputError
 from aimk._types import Matrix
 from experiments.benchmark.inputs import load
 
-CLUSTERS = {
+# The number of clusters of each workload. The constants of the search were tuned on these.
+TUNED_ON = {
     "pixels": 64,
     "ijcnn1": 100,
     "birch1": 1000,
@@ -19,8 +20,12 @@ CLUSTERS = {
     "embeddings": 100,
     "text": 20,
 }
+# Never tune on these: they tell how far the figures of the others carry over.
+HELD_OUT = {"flower": 16, "phishing": 50, "mushrooms": 20, "skewed": 50, "separated": 30}
+CLUSTERS = TUNED_ON | HELD_OUT
 FROM_FILES = ("embeddings", "text")
 _BRIGHTEST = 255
+_PHOTOGRAPHS = {"pixels": "china.jpg", "flower": "flower.jpg"}
 
 
 class Workload(NamedTuple):
@@ -52,8 +57,8 @@ def _matrix(name: str, files: Mapping[str, Path], most_rows: int) -> Matrix:
             return _embeddings(files[name]) if name == "embeddings" else _text(files[name])
         except (KeyError, ValueError, TypeError, EOFError) as error:
             raise InputError(f"--{name}: {files[name]} is not what --help describes ({error}).") from error
-    if name == "pixels":
-        return load_sample_image("china.jpg").reshape(-1, 3) / _BRIGHTEST
+    if name in _PHOTOGRAPHS:
+        return load_sample_image(_PHOTOGRAPHS[name]).reshape(-1, 3) / _BRIGHTEST
     if name == "patches":
         patches = extract_patches_2d(
             load_sample_image("china.jpg"), (8, 8), max_patches=50_000, random_state=0
@@ -61,6 +66,10 @@ def _matrix(name: str, files: Mapping[str, Path], most_rows: int) -> Matrix:
         return (patches.reshape(len(patches), -1) / _BRIGHTEST).astype(np.float32)
     if name == "tall":
         return make_blobs(most_rows, 50, centers=20, cluster_std=12, random_state=0)[0].astype(np.float32)
+    if name == "skewed":
+        return np.random.RandomState(0).lognormal(size=(200_000, 20))
+    if name == "separated":
+        return make_blobs(100_000, 100, centers=30, random_state=0)[0]
     return load(name, most_rows)[1]
 
 

@@ -9,7 +9,7 @@ from aimk._errors import InputError
 from aimk._kernels import thread_count
 from aimk._types import Floats
 from experiments.benchmark import inputs
-from experiments.benchmark.workloads import CLUSTERS, FROM_FILES, Workload, workload
+from experiments.benchmark.workloads import CLUSTERS, FROM_FILES, HELD_OUT, Workload, workload
 from experiments.data.download import UnavailableError
 from experiments.output.figures import write_picture
 from experiments.output.model import Table
@@ -88,8 +88,12 @@ def _benchmark(options: argparse.Namespace) -> None:
     packages = versions(("aimk", "numba", "quitefastmst", "scikit-learn", "faiss-cpu"))
     print(f"{hardware()}; {thread_count()} threads; {', '.join(map(' '.join, packages.items()))}", flush=True)
     seeding, kmeans = (list(_cases(names, options.rows)) for names in (options.seeding, options.kmeans))
-    if races := [fits.race(each, options.seeds) for each in list(_workloads(options))]:
-        publish(fits.fits_table(races))
+    races = [fits.race(each, options.seeds) for each in list(_workloads(options))]
+    if tuned_on := [race for race in races if race.workload.name not in HELD_OUT]:
+        publish(fits.fits_table(tuned_on, "workloads"))
+    if held_out := [race for race in races if race.workload.name in HELD_OUT]:
+        publish(fits.fits_table(held_out, "workloads_held_out"))
+    if races:
         write_picture(fits.fits_picture(races), options.output_dir)
     publish(measures.seeding_table(seeding))
     publish(measures.kmeans_table(kmeans))
