@@ -39,7 +39,8 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         The rows from which the start is chosen, as in `aimk_centers`. With `refine`, "auto" takes a few
         hundred. The result always rests on all rows.
     random_state : int, RandomState, Generator or None, default=0
-        Seeds the samples of rows, and nothing else.
+        Seeds the samples of rows, and nothing else. Small data needs no sample, so all seeds agree there,
+        even on noise: that is no test of stability.
     threshold : {"max", "mean", "min"}, default="max"
         As in `aimk_centers`.
     verbose : bool, default=False

@@ -1,4 +1,4 @@
-"""Every fit agrees with plain NumPy, on values that Hypothesis draws and on ones that are hard to get right."""
+"""Every fit agrees with plain NumPy, on values that Hypothesis draws and on hard ones."""
 
 from fractions import Fraction
 
