@@ -5,10 +5,12 @@ import numpy as np
 from aimk._types import Floats
 from experiments.analysis.results import Results
 from experiments.output.model import Entry, Finding, Section, Table, marked
+from experiments.parts._scope import data_phrase
 from experiments.parts._tables import METRIC_MEANINGS, grid_table, left_out_notes, method_notes
 from experiments.plan.grids import Grid
 
 _REFERENCE, _OURS = "sklearn-10", "aimk-refined"
+_OTHER_STARTS = {"search-kmeans++": "k-means++", "search-random": "random rows"}
 _CLOSE = 1.001  # An SSE within 0.1% counts as a match.
 
 
@@ -20,6 +22,40 @@ def _relative(results: Results, grid: Grid, metric: str, reference: int) -> Floa
     values = results.matrix(grid, metric)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(values == values[:, [reference]], 1.0, values / values[:, [reference]])
+
+
+def _comparison_with_peer(results: Results, grid: Grid, ours: int, reference: int) -> Finding:
+    sse, seconds = (_relative(results, grid, metric, reference)[:, ours] for metric in ("sse", "seconds"))
+    peer = grid.variants[reference]
+    headline = (
+        f"By SSE on {data_phrase(results, grid.datasets)}, our search from AIMK's start (λ=auto) matches or "
+        f"beats {peer.title} on {np.count_nonzero(sse <= _CLOSE)} of {len(sse)}."
+    )
+    meaning = "That is scikit-learn's best of ten starts. " if peer.method.name == _REFERENCE else ""
+    text = (
+        f"{meaning}A match is a sum of squared distances to the centres (SSE) within 0.1%. On those sets one "
+        f"fit takes {np.exp(np.log(seconds).mean()):.2f} times the time. The search is not in the paper."
+    )
+    return Finding(headline, text)
+
+
+def _gains_of_the_start(results: Results, grid: Grid, ours: int) -> list[Finding]:
+    """What the same search reaches from each other start in the grid."""
+    ratios, findings = _relative(results, grid, "sse", ours), []
+    for method, start in _OTHER_STARTS.items():
+        if (column := _column(grid, method)) is not None:
+            sse = ratios[:, column]
+            headline = (
+                f"By SSE on {data_phrase(results, grid.datasets)}, our search ends "
+                f"{np.exp(np.log(sse).mean()):.4f} times as high from {start} as from AIMK's start (λ=auto)."
+            )
+            n_lower, n_higher = np.count_nonzero(sse > _CLOSE), np.count_nonzero(sse < 1 / _CLOSE)
+            text = (
+                "That is a geometric mean. Of those sets, AIMK's start gives an SSE over 0.1% lower on "
+                f"{n_lower}, and over 0.1% higher on {n_higher}."
+            )
+            findings.append(Finding(headline, text))
+    return findings
 
 
 def _summary(results: Results, grid: Grid, reference: int) -> tuple[Table, list[Finding]]:
@@ -43,16 +79,10 @@ def _summary(results: Results, grid: Grid, reference: int) -> tuple[Table, list[
     )
     table = Table("initializers", "Summary", ["Method", *columns], rows, notes=[note, *method_notes(grid)])
     table.notes += left_out_notes(results, results.grids["initializers"], grid, "this summary")
-    if (ours := _column(grid, _OURS)) is None or ours == reference:
+    if (ours := _column(grid, _OURS)) is None:
         return table, []
-    headline = (
-        f"With our refinement, one fit matches or beats {peer} on {close[ours]} of {len(grid.datasets)} sets."
-    )
-    text = (
-        "That is scikit-learn's best of ten starts, judged by the sum of squared distances to the centres "
-        f"(SSE), to 0.1%. It takes {speed[ours]:.2f} times the time. Refinement is not in the paper."
-    )
-    return table, [Finding(headline, text)]
+    findings = [] if ours == reference else [_comparison_with_peer(results, grid, ours, reference)]
+    return table, findings + _gains_of_the_start(results, grid, ours)
 
 
 def build(results: Results) -> Section:
@@ -65,7 +95,9 @@ def build(results: Results) -> Section:
     grid = results.complete(whole)
     if not grid.datasets:
         return section
-    reference = _column(grid, _REFERENCE) or 0
+    if (reference := _column(grid, _REFERENCE)) is None:
+        # A method that returned more than k clusters has an infinite SSE, which is no base for a ratio.
+        reference = int(np.isfinite(results.matrix(grid, "sse")).all(axis=0).argmax())
     summary, section.findings = _summary(results, grid, reference)
     peer = grid.variants[reference]
     sse = _relative(results, whole, "sse", whole.variants.index(peer))

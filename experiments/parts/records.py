@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aimk._files import counted
 from aimk._types import Floats
 from experiments.analysis.printed import best_known_sses
 from experiments.analysis.results import Results
@@ -43,9 +44,12 @@ def _summary(results: Results, whole: Grid) -> tuple[Table, Finding]:
     each = [
         f"{variant.title} {gap:+.2f}%" for variant, gap in zip(grid.variants, gaps.mean(axis=0), strict=True)
     ]
-    finding = Finding(
-        f"The mean gap to the best known SSE of {len(grid.datasets)} cases:", f"{'; '.join(each)}."
+    sources = {results.library.cases[name][0] for name in grid.datasets}
+    headline = (
+        f"The mean gap to the best known SSE of {counted(len(grid.datasets), 'case')}, from "
+        f"{counted(len(sources), 'data set')} of the sum-of-squares literature, with AIMK at λ=auto:"
     )
+    finding = Finding(headline, f"{'; '.join(each)}. Our search was tuned on these cases.")
     return Table("records", "Summary", ["Method", *columns], rows, notes=notes), finding
 
 
