@@ -73,7 +73,7 @@ class SparsePoints:
 
     def squares(self, centers: Floats, labels: Ints) -> Floats:
         out = np.empty(len(labels))
-        fill_squares(self._rows, centers, _norms_of(centers), labels, out)
+        fill_squares(self._rows, centers, labels, np.empty((len(centers), 2)), out)
         return out
 
     def squares_between(self, first: Ints, second: Ints) -> Floats:

@@ -196,16 +196,35 @@ def fill_nearest(
                     out[point], nearest = center, distance
 
 
+@inlined
+def _add_compensated(total: float, lost: float, term: float) -> tuple[float, float]:
+    """Add a term, and add what rounding loses to `lost` (Knuth's two-sum)."""
+    new_total = total + term
+    added = new_total - total
+    return new_total, lost + ((total - (new_total - added)) + (term - added))
+
+
 @kernel
-def fill_squares(rows: Rows, centers: Floats, norms: Floats, labels: Ints, out: Floats) -> None:
-    """The squared distance from each point to its centre. `norms` (k,) are those of `centers` (k, d)."""
+def fill_squares(rows: Rows, centers: Floats, labels: Ints, norms: Floats, out: Floats) -> None:
+    """The squared distance from each point to its centre in `centers` (k, d). `norms` (k, 2) is work space.
+
+    A centre's part outside the point's columns is its norm less the part inside. Those sums are compensated,
+    or a large value that both share would drown all others.
+    """
+    for center in range(len(centers)):
+        norm = lost = 0.0
+        for value in centers[center]:
+            norm, lost = _add_compensated(norm, lost, value * value)
+        norms[center, 0], norms[center, 1] = norm, lost
     for point in range(len(labels)):
-        inside, outside = 0.0, norms[labels[point]]  # In the point's own columns, and in all others.
+        center = labels[point]
+        inside, outside, lost = 0.0, norms[center, 0], norms[center, 1]
         for at in range(rows.starts[point], rows.starts[point + 1]):
-            value = centers[labels[point], rows.columns[at]]
+            value = centers[center, rows.columns[at]]
             inside += (rows.values[at] - value) ** 2
-            outside -= value * value
-        out[point] = inside + _without_noise(outside, norms[labels[point]])
+            outside, lost = _add_compensated(outside, lost, -value * value)
+        n_terms = rows.starts[point + 1] - rows.starts[point]
+        out[point] = inside + _without_noise(outside + lost, n_terms * EPS * norms[center, 0])
 
 
 @kernel
