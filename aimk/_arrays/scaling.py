@@ -16,5 +16,7 @@ def z_scores(X: Floats) -> Floats:
     varies = X.max(axis=0) > X.min(axis=0)
     if not varies.any():
         return np.zeros_like(X)
+    # Exact powers of two bring each feature near 1, so that no square underflows.
+    X = np.ldexp(X, -np.frexp(np.abs(X).max(axis=0))[1])
     deviations = X.std(axis=0, ddof=1)
-    return (X - X.mean(axis=0)) / np.where(varies & (deviations > 0), deviations, np.inf)
+    return (X - X.mean(axis=0)) / np.where(varies, deviations, np.inf)

@@ -27,7 +27,10 @@ def _varies(X: Matrix) -> np.ndarray:
 
 
 def variances_of(data: Data) -> Floats:
-    """Sample variances. Whole weights count as repeated rows, and others as shares of the rows."""
+    """Sample variances. Whole weights count as repeated rows, and others as shares of the rows.
+
+    Only a constant feature gets 0, even where squares underflow.
+    """
     weights = np.ones(data.X.shape[0]) if data.weights is None else data.weights
     count = weights.sum() if (weights % 1 == 0).all() else np.count_nonzero(weights)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -35,7 +38,8 @@ def variances_of(data: Data) -> Floats:
     for place in np.flatnonzero(~np.isfinite(squares))[:1]:
         raise InputError(f"{quoted(data.features[place])} has values so large that their squares overflow.")
     varies = _varies(data.X if weights.all() else data.X[weights > 0])
-    return np.where(varies, squares * (count / weights.sum()) / max(count - 1, 1), 0)
+    variances = squares * (count / weights.sum()) / max(count - 1, 1)
+    return np.where(varies, np.maximum(variances, np.finfo(float).smallest_subnormal), 0)
 
 
 def doubts_on_balance(data: Data, variances: Floats, is_scaled: bool) -> list[str]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aimk._arrays import is_better_dense
-from aimk._files import Data, is_sparse
+from aimk._errors import InputError
+from aimk._files import Data, is_sparse, quoted
 from aimk._types import Floats, Matrix
 
 
@@ -26,6 +27,12 @@ class Scaling(NamedTuple):
         offsets, divisors = np.zeros(len(variances)), np.ones(len(variances))
         start = len(data.recipe.numbers)
         if scale_numbers:
+            underflows = (variances[:start] > 0) & (variances[:start] < np.finfo(float).smallest_normal)
+            if underflows.any():
+                name = quoted(data.features[underflows.argmax()])
+                raise InputError(
+                    f"{name} varies so little that its squares underflow. Give it in smaller units."
+                )
             divisors[:start] = np.sqrt(variances[:start])
             if not is_sparse(data.X):  # A shift changes no distance, and would fill a sparse matrix.
                 offsets[:start] = data.recipe.means[:start]

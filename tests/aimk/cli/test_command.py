@@ -192,3 +192,8 @@ def test_a_failed_run_leaves_the_old_files_and_no_new_ones(cluster, tmp_path, mo
 def test_a_slip_costs_one_line(cluster, arguments, cause):
     assert cause in cluster(arguments, status=1).splitlines()[-1]
     assert pd.read_csv("wine.csv").shape == WINE.frame.shape
+
+
+def test_a_column_too_small_to_scale_is_named(aimk, customers):
+    customers.assign(age=customers["age"] * 1e-200).to_csv("tiny.csv", index=False)
+    assert "'age' varies so little" in aimk("cluster tiny.csv -k 3 --scale", status=2).err

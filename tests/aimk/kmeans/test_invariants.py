@@ -13,6 +13,7 @@ from sklearn.datasets import load_iris
 from sklearn.metrics import adjusted_rand_score
 
 from aimk import AIMKMeans, aimk_centers, analyze
+from aimk._arrays import z_scores
 from tests.aimk.kmeans.shapes import assert_is_consistent, sse_about_means
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:Number of distinct clusters")
@@ -94,6 +95,16 @@ def test_the_sse_counts_weights_of_any_size():
     assert AIMKMeans(2).fit(X, sample_weight=weights).inertia_ == pytest.approx(2e-150, rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize("offset", [1e4, 1e7, 1.7e9])
+def test_the_sse_of_sparse_rows_that_share_a_large_value(offset):
+    random = np.random.default_rng(0)
+    X = np.c_[np.eye(20)[random.integers(20, size=300)], offset + random.integers(3, size=300)]
+    model = AIMKMeans(5).fit(very_wide(X))
+    squares = np.square(X - model.cluster_centers_[model.labels_, :21])
+    assert model.inertia_ == pytest.approx(squares.sum(), rel=1e-12)
+    assert -model.score(very_wide(X)) == pytest.approx(squares.sum(), rel=1e-12)
+
+
 def least_sse_on_a_line(values, weights, k):
     """By the plain recurrence, with each run's SSE worked out in exact fractions."""
     order, n = np.argsort(values), len(values)
@@ -148,3 +159,9 @@ def test_the_papers_method_names_underflow(call, form):
         call(form(X * 1e-200))
     with pytest.warns(RuntimeWarning, match="underflow"):
         call(form(X * 1e-161))
+
+
+def test_z_scores_do_not_depend_on_the_unit():
+    X = load_iris().data
+    assert_array_equal(z_scores(X), (X - X.mean(axis=0)) / X.std(axis=0, ddof=1))
+    assert_array_equal(z_scores(X * [1, 2.0**-700, 2.0**-1000, 2.0**600]), z_scores(X))
