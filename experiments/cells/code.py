@@ -10,7 +10,7 @@ Code is described by *marks*: a name and a value for everything that a result ma
 
 The marks that following the imports can find go into the key of a result. The process that computes the
 result reports the marks of what it really loaded. A result counts, fresh or stored, only while those agree
-with the driver's.
+with the driver's. It is not stored at all if code ran that the marks cannot cover (see `untracked.py`).
 """
 
 import ast

@@ -84,11 +84,18 @@ def _batches(requests: list[Request]) -> list[list[Job]]:
     return list(batches.values())
 
 
+def _description_of_any_function() -> dict[str, Any]:
+    from experiments.cells.actions import describe  # Imported late, as it loads numba.
+
+    return describe(lambda X, k, random_state, **params: None)
+
+
 class Engine:
     def __init__(self, config: RunConfig, tell: Callable[[str], None]) -> None:
         self._config, self._tell = config, tell
         self._store = Store()
         self._executors: dict[str, Executor] = {}
+        self._told_untracked: set[str] = set()
         self.code_of = CodeReader().code_of
 
     def close(self) -> None:
@@ -98,7 +105,8 @@ class Engine:
     def describe(self, code: Code) -> dict[str, Any] | Gap:
         """What `actions.describe` says of a target.
 
-        That is asked on this machine, before any cluster starts.
+        That is asked on this machine, before any cluster starts. An import that overruns is no bad input:
+        the target is planned as a plain function, its cells time out, and the other methods run.
         """
         series = Series("describe", code)
         values: Values = {series.key: self._store.load(series)}
@@ -106,7 +114,9 @@ class Engine:
             executor = "inline" if self._config.executor.name == "inline" else "local"
             self._compute([Request(series, {"": None})], values, executor, "")
         found = values[series.key]
-        return found if isinstance(found, Gap) else found[""]
+        if not isinstance(found, Gap):
+            return found[""]
+        return _description_of_any_function() if found.status == "timeout" else found
 
     def values(self, requests: Iterable[Request], noun: str) -> Values:
         """`noun` is what the cells are called in messages."""
@@ -125,6 +135,13 @@ class Engine:
             self._compute(pending, values, self._config.executor.name, noun.capitalize())
         return values
 
+    def _keep(self, series: Series, done: Done) -> None:
+        if not done.untracked:
+            self._store.save(series, done)
+        elif (target := series.code.target) not in self._told_untracked:
+            self._told_untracked.add(target)
+            self._tell(f"{target} {done.untracked}. Edits to that code are unseen, so no result is stored.")
+
     def _compute(self, requests: list[Request], values: Values, executor: str, title: str) -> None:
         lock = threading.Lock()
         agreed: dict[Code, Marks] = {}
@@ -140,7 +157,7 @@ class Engine:
                     else:
                         agreed[series.code] = result.marks
                 if isinstance(result, Done):
-                    self._store.save(series, result)
+                    self._keep(series, result)
                 found = values[series.key]
                 if isinstance(found, Gap):
                     return

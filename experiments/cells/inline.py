@@ -2,21 +2,38 @@
 
 import os
 import sys
+from functools import cache
 from itertools import chain, groupby
 from unittest import mock
 
 from threadpoolctl import threadpool_limits
 
 from experiments.cells.job import Gap, Job, Work
-from experiments.cells.sandbox import THREAD_SETTINGS
+from experiments.cells.reaper import Reaper
+from experiments.cells.sandbox import ONE_THREAD
 from experiments.cells.witness import Witness
 from experiments.cells.workbench import Workbench
+
+
+@cache
+def _reaper() -> Reaper:
+    """It is never closed, so it acts once this process has ended, and has shut down its pools in order."""
+    reaper = Reaper()
+    if sys.platform != "win32":
+        os.register_at_fork(after_in_child=reaper.report_fork)
+    return reaper
+
+
+def _code_served(job: Job) -> tuple[str, ...]:
+    """Each of a user's targets is served apart, so that one with untracked code costs no other its store."""
+    code = job.series.code
+    return (*code.process_key, code.target) if code.folders else ()
 
 
 class InlineExecutor:
     def __init__(self) -> None:
         self._witness = Witness()
-        self._workbench = Workbench(self._witness, lambda spent: None)
+        self._workbench = Workbench(self._witness, lambda phase, spent: None)
         self._shown: set[tuple[str, str]] = set()
 
     def _run(self, job: Job, work: Work) -> None:
@@ -26,16 +43,19 @@ class InlineExecutor:
                 print(result.traceback, file=sys.stderr)
             work.report(job.series, result)
 
+    def _run_all(self, jobs: list[Job], work: Work) -> None:
+        code = jobs[0].series.code
+        tag = _reaper().new_tag() if code.folders else {}
+        with mock.patch.dict(os.environ, tag), self._witness.serving(code):
+            for job in jobs:
+                if work.is_wanted(job.series):
+                    self._run(job, work)
+
     def execute(self, work: Work) -> None:
         # One thread, as in a worker, so that the results are the same.
-        one_thread = dict.fromkeys(THREAD_SETTINGS, "1")
-        with mock.patch.dict(os.environ, one_thread), threadpool_limits(1), self._witness.watching():
-            for _, group in groupby(chain(*work.batches), lambda job: job.series.code.process_key):
-                jobs = list(group)
-                with self._witness.serving(jobs[0].series.code):
-                    for job in jobs:
-                        if work.is_wanted(job.series):
-                            self._run(job, work)
+        with mock.patch.dict(os.environ, ONE_THREAD), threadpool_limits(1), self._witness.watching():
+            for _, jobs in groupby(chain(*work.batches), _code_served):
+                self._run_all(list(jobs), work)
 
     def close(self) -> None:
         """There is nothing to stop."""

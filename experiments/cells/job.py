@@ -59,6 +59,8 @@ class Done(NamedTuple):
     item: str
     value: Any
     marks: Marks
+    untracked: str = ""
+    """How code ran that the marks do not cover, if any did. Then the value is not stored."""
 
 
 class Gap(NamedTuple):

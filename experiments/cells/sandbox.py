@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -10,15 +9,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from experiments.cells.code import Marks
+from experiments.cells.code import Code, Marks, split_target
 from experiments.cells.job import Done, Gap, Job
+from experiments.cells.reaper import OWN_GROUP, Reaper, kill_group
 from experiments.cells.wire import JobWriter
 
 # One thread each: BLAS rounds differently on more, and the tables must not depend on the number of workers.
-THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 _START = "import aimk._cli as cli; cli.claim_package_names(); import experiments.cells.worker as w; w.main()"
 # A process takes seconds to start, so a few that serve other code may wait for their next job.
 _MOST_IDLE = 2
+# Under a shorter cell_timeout an import still gets this long, as a large library takes seconds to load.
+_LEAST_IMPORT_SECONDS = 30
+_BLOCKED_IMPORT = "blocked import"
 
 
 class RunOverError(RuntimeError):
@@ -26,51 +31,62 @@ class RunOverError(RuntimeError):
 
 
 class _Child:
-    def __init__(self, process_key: tuple[str, ...]) -> None:
-        self.process_key = process_key
-        environment = os.environ | dict.fromkeys(THREAD_SETTINGS, "1")
+    def __init__(self, process_key: tuple[str, ...], reaper: Reaper) -> None:
+        self._process_key, self._reaper, self._tag = process_key, reaper, reaper.new_tag()
+        environment = os.environ | ONE_THREAD | self._tag
         environment |= {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONHASHSEED": "0"}
         self._process: Any = subprocess.Popen(
             [sys.executable, "-u", "-P", "-c", _START],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
-            start_new_session=True,  # Ctrl-C is for the driver to handle.
+            **OWN_GROUP,
         )
         self._writer = JobWriter()
         self._timer: threading.Timer | None = None
-        self._overran = False
+        self._overrun: Gap | None = None
+        self.untracked_target: str | None = None
+        self._monitor = threading.Thread(target=self._kill_survivors, daemon=True)
+        self._monitor.start()
 
-    def _set_timer(self, seconds: float | None) -> None:
+    def _kill_survivors(self) -> None:
+        """Once the process has ended, end all that it started. A fork of it would hold our pipes open."""
+        self._process.wait()
+        kill_group(self._process.pid)
+        if self._process_key:  # Our own methods start none, which saves the search.
+            self._reaper.kill(self._tag)
+
+    def _stop_timer(self) -> None:
         if self._timer is not None:
             self._timer.cancel()
             self._timer = None
-        if seconds is not None:
-            self._timer = threading.Timer(seconds, self._expire)
-            self._timer.daemon = True
-            self._timer.start()
 
-    def _expire(self) -> None:
-        self._overran = True
-        self._kill()
+    def _start_timer(self, phase: str, spent: float, limit: float) -> None:
+        overrun = Gap("timeout", f"took over cell_timeout={limit:g} seconds")
+        if phase == "import":
+            limit = max(limit, _LEAST_IMPORT_SECONDS)
+            overrun = Gap("timeout", f"took over {limit:g} seconds to import", kind=_BLOCKED_IMPORT)
+        self._timer = threading.Timer(limit - spent, self._expire, [overrun])
+        self._timer.daemon = True
+        self._timer.start()
 
-    def _kill(self) -> None:
-        # The group holds any processes that a method started. Windows has no such groups.
-        with suppress(AttributeError, OSError):
-            os.killpg(self._process.pid, signal.SIGKILL)
+    def _expire(self, overrun: Gap) -> None:
+        self._overrun = overrun
         self._process.kill()
 
     def close(self) -> None:
-        if self._process.returncode is None:  # Else its number may by now be another process's.
-            self._kill()
-        self._process.wait()
+        self._stop_timer()
+        self._process.kill()
+        self._monitor.join()
         for pipe in (self._process.stdin, self._process.stdout):
             with suppress(OSError):
                 pipe.close()
 
-    @property
-    def is_usable(self) -> bool:
-        return not self._overran and self._process.poll() is None
+    def can_serve(self, code: Code) -> bool:
+        """After untracked code, no result of this process is stored, so other targets go elsewhere."""
+        is_alive = self._overrun is None and self._process.returncode is None
+        is_fitting = code.process_key == self._process_key and self.untracked_target in (None, code.target)
+        return is_alive and is_fitting
 
     def _replies(self, job: Job, limit: float | None) -> Iterator[Any]:
         try:
@@ -80,23 +96,25 @@ class _Child:
                 yield reply
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             self.close()
-            if self._overran:
-                yield ("gap", "timeout", f"took over cell_timeout={limit:g} seconds")
-            else:
-                yield ("gap", "failed", f"its process died with status {self._process.returncode}")
+            death = Gap("failed", f"its process died with status {self._process.returncode}")
+            yield ("gap", *(self._overrun or death))
 
     def run(self, job: Job, limit: float | None) -> Iterator[Done | Gap]:
         marks: Marks = {}
         for kind, *content in self._replies(job, limit):
-            self._set_timer(None)
+            self._stop_timer()
             if kind == "gap":
                 yield Gap(*content)
             elif kind == "done":
-                item, value, new_marks = content
+                item, value, new_marks, untracked = content
                 marks = new_marks or marks
-                yield Done(item, value, marks)
-            elif limit is not None and content[0] is not None:
-                self._set_timer(limit - content[0])
+                if untracked:
+                    self.untracked_target = job.series.code.target
+                yield Done(item, value, marks, untracked)
+            else:
+                phase, spent = content
+                if limit is not None and spent is not None:
+                    self._start_timer(phase, spent, limit)
 
 
 class Sandboxes:
@@ -106,21 +124,24 @@ class Sandboxes:
         self._time_limit = time_limit
         self._lock = threading.Lock()
         self._is_closed = False
+        self._reaper = Reaper()
         self._idle: list[_Child] = []
         self._busy: set[_Child] = set()
+        # So that a module which blocks on import costs one wait, and not one for each data set.
+        self._blocked_imports: dict[tuple[str, ...], Gap] = {}
 
-    def _borrow(self, process_key: tuple[str, ...]) -> _Child:
+    def _borrow(self, code: Code) -> _Child:
         with self._lock:
             if self._is_closed:
                 raise RunOverError
-            fitting = [child for child in self._idle if child.process_key == process_key and child.is_usable]
-            if fitting:
-                child = fitting[-1]
+            if fitting := [child for child in self._idle if child.can_serve(code)]:
+                # The last one, unless another has already run this target's untracked code.
+                child = max(reversed(fitting), key=lambda child: child.untracked_target is not None)
                 self._idle.remove(child)
             else:
                 while len(self._idle) > _MOST_IDLE:
                     self._idle.pop(0).close()
-                child = _Child(process_key)
+                child = _Child(code.process_key, self._reaper)
             self._busy.add(child)
             return child
 
@@ -133,11 +154,18 @@ class Sandboxes:
         """The results of a batch, whose jobs stay in one process for as long as that lives."""
         child = None
         for job in jobs:
-            if child is None or not child.is_usable:
-                child = self._borrow(job.series.code.process_key)
+            code = job.series.code
+            module = (split_target(code.target)[0], *code.process_key)
+            if module in self._blocked_imports:
+                yield job, self._blocked_imports[module]
+                continue
+            if child is None or not child.can_serve(code):
+                child = self._borrow(code)
             for result in child.run(job, self._time_limit):
                 if self._is_closed:  # We killed the child ourselves, which is no failure of the method.
                     raise RunOverError
+                if isinstance(result, Gap) and result.kind == _BLOCKED_IMPORT:
+                    self._blocked_imports[module] = result
                 yield job, result
         if child is not None:
             self._give_back(child)
@@ -147,3 +175,4 @@ class Sandboxes:
             self._is_closed = True
             for child in (*self._idle, *self._busy):
                 child.close()
+            self._reaper.close()

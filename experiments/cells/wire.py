@@ -3,8 +3,9 @@
 They hold only built-in types and arrays: in the child, a user's package may have taken the name of ours, so
 no class of ours could be unpickled there. What the child has just been sent is not sent again.
 
-The child answers a job with ("done", item, value, marks or None) or ("gap", ...) for each cell, and then
-with ("end",). For timed cells it sends ("clock", seconds spent or None) as their clock starts and stops.
+The child answers a job with ("done", item, value, marks or None, untracked) or ("gap", ...) for each cell,
+and then with ("end",). For a timed job it sends ("clock", phase, seconds spent or None) as the clock of the
+import, and then of each cell, starts and stops.
 """
 
 from collections.abc import Iterable, Iterator
@@ -59,6 +60,7 @@ def replies_to(results: Iterable[Done | Gap]) -> Iterator[Message]:
         if isinstance(result, Gap):
             yield ("gap", *result)
         else:
-            yield ("done", result.item, result.value, None if result.marks is last_marks else result.marks)
+            new_marks = None if result.marks is last_marks else result.marks
+            yield ("done", result.item, result.value, new_marks, result.untracked)
             last_marks = result.marks
     yield ("end",)

@@ -13,6 +13,7 @@ from typing import Any
 from aimk._cli import HARNESS_PACKAGES
 from experiments.cells.code import PYTHON_VERSION, Code, Marks, split_target
 from experiments.cells.modules import CORE_LIBRARIES, ROOT, hash_of, kind_of, locate, top_of, version_of
+from experiments.cells.untracked import UntrackedCode
 
 # It holds the clock of the cells, of which there must be only one.
 _NEVER_RELOADED = "baselines.sharing"
@@ -39,6 +40,13 @@ def _replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
         setattr(owner, name, usual)
 
 
+def _relative_if_possible(path: Path, folder: str) -> str:
+    try:
+        return os.path.relpath(path, folder)
+    except ValueError:  # They are on different drives of Windows.
+        return str(path)
+
+
 class Witness:
     def __init__(self) -> None:
         self._code: Code | None = None
@@ -47,6 +55,13 @@ class Witness:
         # Libraries stay loaded, so a later method in this process may use them without loading them.
         self._libraries_loaded: Marks = {}
         self._usual_path = list(sys.path)
+        self._modules_before: set[str] = set()
+        self._untracked = UntrackedCode(self._hashes)
+
+    @property
+    def untracked(self) -> str:
+        """How the user's code that is being served ran code that `marks` does not cover, if it did."""
+        return self._untracked.reason if self._code else ""
 
     @property
     def n_loads(self) -> int:
@@ -86,7 +101,7 @@ class Witness:
         with _replaced(sys, "path", self._usual_path):
             is_found_by_name = locate(name, code.folders) == path
         if not is_found_by_name:
-            self._loaded_by_user[f"file {os.path.relpath(path, code.folders[0])}"] = self._hashes[path]
+            self._loaded_by_user[f"file {_relative_if_possible(path, code.folders[0])}"] = self._hashes[path]
             return
         self._loaded_by_user[f"module {name}"] = self._hashes[path]
         if kind_of(path) == "installed":
@@ -99,6 +114,8 @@ class Witness:
         if not code.folders:
             yield
             return
+        from unittest import mock  # Imported late, as a worker for our own methods starts sooner without it.
+
         before = dict(sys.modules)
         # A user's module can have the name of one of ours, or of one that some library has loaded.
         tops = {top_of(Path(file.place).parts[0]) for file in code.user_files}
@@ -107,9 +124,14 @@ class Witness:
         hidden = {n: module for n, module in before.items() if top_of(n) in tops and n != _NEVER_RELOADED}
         for name in hidden:
             del sys.modules[name]
-        self._code, self._loaded_by_user = code, {}
+        self._code, self._loaded_by_user, self._modules_before = code, {}, set(sys.modules)
         try:
-            with _replaced(sys, "path", [*code.folders, *sys.path]):
+            with (
+                _replaced(sys, "path", [*code.folders, *sys.path]),
+                self._untracked.watching(),
+                # For the processes that the method starts, which would trust their cached bytecode.
+                mock.patch.dict(os.environ, PYTHONDONTWRITEBYTECODE="1"),
+            ):
                 yield
         finally:
             self._code = None
@@ -137,4 +159,7 @@ class Witness:
                 if path not in self._hashes:  # It is compiled, or was loaded before the watch began.
                     self._hashes[path] = hash_of(path.read_bytes())
                 marks[mark] = self._hashes[path]
-        return marks | self._libraries_loaded | self._loaded_by_user if code.folders else marks
+        if not code.folders:
+            return marks
+        self._untracked.check_modules(set(sys.modules) - self._modules_before)
+        return marks | self._libraries_loaded | self._loaded_by_user

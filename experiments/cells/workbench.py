@@ -1,11 +1,13 @@
 """Computes cells in this process: the same for a worker and for `executor=inline`."""
 
 import importlib
+import os
 import traceback
 from bdb import BdbQuit
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from numba.core import event
 
@@ -17,20 +19,23 @@ from experiments.cells.job import Done, Gap, Job, Series, pack_labels, unpack_la
 from experiments.cells.modules import kind_of, top_of
 from experiments.cells.witness import Witness
 
-# Called with the seconds that a cell has spent whenever its clock starts, and with None when it stops.
-OnClock = Callable[[float | None], None]
+Phase = Literal["import", "cell"]
+# Called with the seconds that a phase has taken whenever its clock starts, and with None when it stops.
+OnClock = Callable[[Phase, float | None], None]
 
 
 class _Stopwatch(event.Listener):
-    """Times a cell without numba's compilation, which a machine pays for once."""
+    """Times an import or a cell without numba's compilation, which a machine pays for once."""
 
     def __init__(self, on_clock: OnClock) -> None:
         self._on_clock = on_clock
+        self._phase: Phase = "import"
         self._depth = 0
         self._began = self._paused_at = 0.0
 
-    def restart(self) -> None:
-        self._on_clock(0.0)
+    def restart(self, phase: Phase) -> None:
+        self._phase = phase
+        self._on_clock(phase, 0.0)
         self._began = clock.now()
 
     def seconds(self) -> float:
@@ -40,13 +45,13 @@ class _Stopwatch(event.Listener):
         self._depth += 1
         if self._depth == 1:
             self._paused_at = clock.now()
-            self._on_clock(None)
+            self._on_clock(self._phase, None)
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
             clock.offset -= clock.now() - self._paused_at
-            self._on_clock(self.seconds())
+            self._on_clock(self._phase, self.seconds())
 
 
 def import_target(target: str) -> Any:
@@ -73,6 +78,21 @@ def _failure(error: BaseException, code: Code) -> Gap:
     )
 
 
+@contextmanager
+def _ending_forks() -> Iterator[None]:
+    """A fork of the method's that returns or raises ends here, or it would go on as a second worker."""
+    pid, status = os.getpid(), 1
+    try:
+        yield
+        status = 0
+    except SystemExit as error:
+        status = error.code if isinstance(error.code, int) else int(error.code is not None)
+        raise
+    finally:
+        if os.getpid() != pid:
+            os._exit(status)
+
+
 class Workbench:
     def __init__(self, witness: Witness, on_clock: OnClock) -> None:
         self._witness, self._stopwatch = witness, _Stopwatch(on_clock)
@@ -82,7 +102,7 @@ class Workbench:
             return actions.describe(target)
         X, classes = series.data.X, series.data.classes
         is_users = bool(series.code.folders)
-        self._stopwatch.restart()
+        self._stopwatch.restart("cell")
         if series.action == "measure":
             if is_users:
                 X, classes = X.copy(), None if classes is None else classes.copy()
@@ -100,13 +120,16 @@ class Workbench:
         marks: Marks = {}
         n_loads = 0
         try:
-            target = import_target(code.target)
             with event.install_listener("numba:compiler_lock", self._stopwatch):
+                self._stopwatch.restart("import")
+                with _ending_forks():
+                    target = import_target(code.target)
                 for item, argument in job.items.items():
-                    value = self._compute(job.series, target, argument)
+                    with _ending_forks():
+                        value = self._compute(job.series, target, argument)
                     if n_loads != self._witness.n_loads:
                         marks, n_loads = self._witness.marks(code), self._witness.n_loads
-                    yield Done(item, value, marks)
+                    yield Done(item, value, marks, self._witness.untracked)
         except BdbQuit:  # The user has left the debugger, and so the run.
             raise KeyboardInterrupt from None
         except (Exception, SystemExit) as error:

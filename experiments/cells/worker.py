@@ -6,7 +6,10 @@ It serves one user's code only, or else only ours. `wire.py` has the messages.
 import os
 import pickle
 import queue
+import signal
+import sys
 import threading
+import traceback
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
@@ -21,7 +24,10 @@ def _listen(requests: BinaryIO, inbox: queue.SimpleQueue[Any]) -> None:
         while True:
             inbox.put(pickle.load(requests))
     finally:
-        os._exit(0)  # The driver is gone, perhaps killed. An orphan should not compute on.
+        # The driver is gone, perhaps killed. Neither an orphan nor its children should compute on.
+        if sys.platform != "win32":
+            os.killpg(os.getpid(), signal.SIGKILL)
+        os._exit(0)
 
 
 def _serve(witness: Witness, inbox: queue.SimpleQueue[Any], replies: BinaryIO) -> None:
@@ -32,10 +38,11 @@ def _serve(witness: Witness, inbox: queue.SimpleQueue[Any], replies: BinaryIO) -
         pickle.dump(message, replies)
         replies.flush()
 
-    def on_clock(spent: float | None) -> None:
-        if is_timed:
-            send(("clock", spent))
+    def on_clock(phase: str, spent: float | None) -> None:
+        if is_timed and os.getpid() == pid:  # A method's forks inherit this callback, and may compile too.
+            send(("clock", phase, spent))
 
+    pid = os.getpid()
     workbench, reader = Workbench(witness, on_clock), wire.JobReader()
     with ExitStack() as stack:
         is_serving = False
@@ -59,5 +66,10 @@ def main() -> None:
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     witness = Witness()
-    with witness.watching():
-        _serve(witness, inbox, replies)
+    try:
+        with witness.watching():
+            _serve(witness, inbox, replies)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(1)  # An orderly exit would wait for the method's threads and children.

@@ -1,5 +1,7 @@
 """A user's folder outside the checkout, from which the harness runs as a real process."""
 
+import psutil
+
 from tests.support import finish, read_csv, start_python
 
 # Notes each call. While the file `gate` exists, every call after the fourth waits.
@@ -22,6 +24,13 @@ ONE_CLUSTER, TRUE_CLASSES = "[0] * 178", "[0] * 59 + [1] * 71 + [2] * 48"
 POOR, PERFECT = "0.3989", "1.0000"
 FROM_HELPER = "from helper import LABELS\n\ndef cluster(X, k, seed):\n    return LABELS\n"
 ON_WINE = ("+exp=table2", "datasets=[wine]", "runs=2")
+
+
+def has_ended(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 class Project:

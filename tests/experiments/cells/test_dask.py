@@ -4,7 +4,7 @@ from collections import Counter
 import psutil
 import pytest
 
-from tests.experiments.project import FROM_HELPER, ONE_CLUSTER, POOR, TRUE_CLASSES
+from tests.experiments.project import FROM_HELPER, ONE_CLUSTER, POOR, TRUE_CLASSES, has_ended
 from tests.experiments.server import closed_port
 from tests.support import finish, wait_until
 
@@ -41,7 +41,8 @@ def test_a_scheduler_that_loses_a_worker_gives_the_tables_of_a_local_run(project
     project.write("gate", "")
     process = project.start(*RUN, "executor=dask", f"executor.address={client.scheduler.address}")
     wait_until(lambda: len(project.calls()) >= 6)  # Both workers are now in the middle of a cell.
-    assert {psutil.Process(pid).ppid() for pid, _ in project.calls()} == {worker.pid for worker in workers}
+    ancestors = [{parent.pid for parent in psutil.Process(pid).parents()} for pid, _ in project.calls()]
+    assert all(any(worker.pid in pids for pids in ancestors) for worker in workers)
     workers[0].kill()
     (project.folder / "gate").unlink()
     finish(process)
@@ -80,6 +81,15 @@ def test_when_all_workers_die_the_run_says_so_and_gives_up(project, cluster):
     for worker in workers:
         worker.kill()
     assert "none came within executor.worker_wait=2 seconds" in finish(process, status=2, seconds=120)
+
+
+def test_a_killed_driver_leaves_nothing_running_on_the_cluster(project, cluster):
+    client, _ = cluster
+    process = start_a_run_that_waits_at_the_gate(project, client)
+    sandboxes = [psutil.Process(pid) for pid, _ in project.calls()]
+    process.kill()
+    wait_until(lambda: all(map(has_ended, sandboxes)), seconds=60)
+    assert client.submit(abs, -1).result() == 1
 
 
 def test_the_run_also_gives_up_when_finished_results_die_with_their_workers(project, cluster):

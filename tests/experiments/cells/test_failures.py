@@ -1,6 +1,7 @@
 """Methods that raise, crash or overrun."""
 
 import subprocess
+from pathlib import Path
 
 from tests.experiments.project import ON_WINE
 from tests.support import finish
@@ -41,7 +42,7 @@ def test_an_error_inside_numpy_is_told_once_with_the_users_own_line(project):
     project.write("mine.py", SINGULAR)
     output = project.run("+exp=quick", "algorithms=[aimk,mine.start]", status=1)
     assert output.count("LinAlgError") == 1
-    assert "(mine.py, line 4). The full traceback is in out/errors.log" in output
+    assert f"(mine.py, line 4). The full traceback is in {Path('out/errors.log')}" in output
     assert "return np.linalg.inv" in project.read("out/errors.log")
 
 

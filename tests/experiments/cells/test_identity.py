@@ -1,6 +1,7 @@
 """A result is stored and served only under the code and data that made it."""
 
 import os
+import zipfile
 
 import pytest
 
@@ -92,6 +93,73 @@ def test_a_helper_that_no_import_line_leads_to(project, loading):
     rewrite_unnoticeably(project.folder / "lib/helper.py", TRUE_CLASSES, ONE_CLUSTER)
     project.run(*ON_WINE, "algorithms=[mine.cluster]", ONE_WORKER)
     assert project.wine_score("cluster") == POOR
+
+
+IN_OTHER_PROCESSES = """
+import multiprocessing, runpy, subprocess, sys
+
+def load():
+    sys.path.append("lib")
+    from helper import LABELS
+    return LABELS
+
+def in_pool(kind):
+    with multiprocessing.get_context(kind).Pool(1) as pool:
+        return pool.apply(load)
+
+def a_default_pool(X, k, seed):
+    return in_pool(None)
+
+def a_spawned_pool(X, k, seed):
+    return in_pool("spawn")
+
+def command(X, k, seed):
+    script = "import sys; sys.path.append('lib'); import helper; print(*helper.LABELS)"
+    return list(map(int, subprocess.check_output([sys.executable, "-c", script]).split()))
+
+def in_this_process(X, k, seed):  # scikit-learn starts a process here, to count the cores.
+    from sklearn.cluster import KMeans
+    return KMeans(k, random_state=seed).fit_predict(X)
+
+def run_by_path(X, k, seed):
+    return runpy.run_path("lib/helper.py")["LABELS"]
+
+def through_joblib(X, k, seed):
+    import joblib
+    return joblib.Parallel(2)([joblib.delayed(load)()])[0]
+"""
+
+
+@pytest.mark.parametrize(
+    ("executor", "unseen"),
+    [
+        ("local", ["a_default_pool"]),
+        ("inline", ["a_default_pool", "a_spawned_pool", "command", "run_by_path", "through_joblib"]),
+    ],
+    ids=["local", "inline"],
+)
+def test_a_helper_that_loads_where_we_cannot_see_it(project, executor, unseen):
+    project.write("mine.py", IN_OTHER_PROCESSES)
+    project.write("lib/helper.py", f"LABELS = {TRUE_CLASSES}\n")
+    methods = ",".join(f"mine.{name}" for name in [*unseen, "in_this_process"])
+    arguments = ("+exp=table2", "datasets=[wine]", "runs=1", f"algorithms=[{methods}]")
+    arguments += (f"executor={executor}", "++executor.workers=1")
+    first = project.run(*arguments)
+    assert {project.wine_score(name) for name in unseen} == {PERFECT}
+    rewrite_unnoticeably(project.folder / "lib/helper.py", TRUE_CLASSES, ONE_CLUSTER)
+    second = project.run(*arguments)
+    assert {project.wine_score(name) for name in unseen} == {POOR}
+    assert f"1 stored, {len(unseen)} to compute" in second
+    assert first.count("mine.a_default_pool started a process") == 1
+
+
+def test_a_helper_from_an_archive(project):
+    project.write("mine.py", f"import sys; sys.path.append('lib.zip')\n{FROM_HELPER}")
+    for labels, score in ((TRUE_CLASSES, PERFECT), (ONE_CLUSTER, POOR)):
+        with zipfile.ZipFile(project.folder / "lib.zip", "w") as archive:
+            archive.writestr("helper.py", f"LABELS = {labels}\n")
+        project.run(*ON_WINE, "algorithms=[mine.cluster]", "executor=inline")
+        assert project.wine_score("cluster") == score
 
 
 def test_what_cannot_be_tracked_is_recomputed_on_request(project):

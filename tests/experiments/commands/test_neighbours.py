@@ -45,6 +45,7 @@ def test_with_an_init_file_the_aimk_command_runs_the_harness(project, executor):
     for package in ("experiments", "baselines"):
         project.write(f"{package}/__init__.py", "")
     # With `python -m`, unlike with the script, the user's folder is on the path.
-    command = [Path(sys.executable).with_name("aimk")] if executor == "local" else ["-m", "aimk"]
+    script = Path(sys.executable).with_name("aimk")  # Windows has a program in its place.
+    command = [script] if executor == "local" and sys.platform != "win32" else ["-m", "aimk"]
     finish(project.python(*command, "run", *RUN, f"executor={executor}", "executor.workers=1"))
     assert_each_got_its_own_code(project)

@@ -1,11 +1,13 @@
 """The command, as users run it and as things go wrong."""
 
 import signal
+import sys
 
 import psutil
 import pytest
 
 from experiments import run
+from tests.experiments.project import has_ended
 from tests.experiments.server import closed_port, sources_at
 from tests.support import finish, read_csv, wait_until
 
@@ -50,15 +52,16 @@ def test_two_runs_on_one_empty_cache(project):
     assert project.results("first") == project.results("second")
 
 
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_run_goes_on_where_it_was(project, stop, status):
     project.write("gate", "")
     process = project.start(*PROBED)
     wait_until(lambda: len(project.calls()) == 5)
     worker = psutil.Process(project.calls()[0][0])
-    process.send_signal(stop)
+    process.send_signal(signal.Signals[stop])
     finish(process, status)
-    wait_until(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
+    wait_until(lambda: has_ended(worker))
     (project.folder / "gate").unlink()
     assert "4 stored, 6 to compute" in project.run(*PROBED)
     seeds = [seed for _, seed in project.calls()]
