@@ -1,13 +1,10 @@
 """Mends and checks the command line before Hydra sees it, so that a slip costs a line and not a traceback."""
 
-from contextlib import suppress
+import re
 from dataclasses import fields
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
-from hydra.errors import OverrideParseException
-
 from aimk._errors import InputError
+from experiments.commands.quoting import escaped_key, quoted_value
 from experiments.config.complaints import unknown
 from experiments.config.reading import names_in
 from experiments.config.schema import RunConfig
@@ -16,21 +13,22 @@ from experiments.locations import CONF
 _SETTINGS = [*(field.name for field in fields(RunConfig)), "exp", "hydra"]
 # These groups take new keys, so a plus before them should make no difference.
 _OPEN_GROUPS = ("algorithm.", "metric.")
+_OPENS_QUOTE = re.compile(r"([^=']+=)?'")
+_ASKS_FOR_MULTIRUN = re.compile(r"-m|--mu\w*|hydra\.mode=MULTIRUN")
 
 
-def _readable(argument: str) -> str:
-    """Quote values that Hydra's grammar refuses, such as file names with accents or parentheses."""
-    with suppress(OverrideParseException):
-        OverridesParser.create().parse_overrides([argument])
-        return argument
-    key, _, value = argument.partition("=")
-    is_list = value.startswith("[") and value.endswith("]")
-    inner = value[1:-1] if is_list else value
-    if set(inner) & set("[]{}'\""):
-        return argument
-    items = [item.strip() for item in inner.split(",")] if is_list else [inner]
-    quoted = ",".join(QuotedString(item, Quote.single).with_quotes() for item in items)
-    return f"{key}=[{quoted}]" if is_list else f"{key}={quoted}"
+def without_shell_quotes(arguments: list[str]) -> list[str]:
+    """Undo what cmd.exe does to single quotes: it passes them on, and splits at the spaces between them."""
+    mended, start = [], 0
+    while start < len(arguments):
+        end = start
+        if _OPENS_QUOTE.match(arguments[start]) and arguments[start].count("'") == 1:
+            end = next((at for at in range(start + 1, len(arguments)) if arguments[at].endswith("'")), start)
+        argument = " ".join(arguments[start : end + 1])
+        is_quoted = len(argument) > 1 and argument[0] == argument[-1] == "'"
+        mended.append(argument[1:-1] if is_quoted else argument)
+        start = end + 1
+    return mended
 
 
 def _check_one_experiment(arguments: list[str]) -> None:
@@ -53,18 +51,21 @@ def _check_names(key: str, value: str) -> None:
             raise unknown("choice", prefix + name, [prefix + option for option in names])
 
 
-def _mended(argument: str, checks_names: bool) -> str:
-    key, is_setting, value = argument.lstrip("+").partition("=")
+def _mended(argument: str, checks_names: bool, may_sweep: bool) -> str:
+    left, is_setting, value = argument.partition("=")
+    key = left.lstrip("+~")
+    prefix = left.removesuffix(key)
     if not is_setting or key.startswith("-"):
         return argument
-    if checks_names and not key.startswith("~"):
-        _check_names(key, value)
-    if key == "exp":
-        argument = f"+exp={value}"
-    elif key.startswith(_OPEN_GROUPS) or (argument.startswith("+") and key.startswith("grids.")):
-        # The schema gives a grid all its keys, so Hydra would refuse to add one with a single plus.
-        argument = f"++{key}={value}"
-    return _readable(argument)
+    if prefix != "~":
+        if checks_names:
+            _check_names(key, value)
+        if key == "exp":
+            prefix = "+"
+        elif key.startswith(_OPEN_GROUPS) or escaped_key(key) != key or (prefix and key.startswith("grids.")):
+            # The schema gives a grid all its keys, so Hydra would refuse to add one with a single plus.
+            prefix = "++"
+    return f"{prefix}{escaped_key(key)}={quoted_value(key, value, may_sweep)}"
 
 
 def normalised(arguments: list[str]) -> list[str]:
@@ -74,4 +75,5 @@ def normalised(arguments: list[str]) -> list[str]:
     has_own_configs = any(
         argument.startswith(("--config-", "-cd", "-cp", "hydra.searchpath")) for argument in arguments
     )
-    return [_mended(argument, checks_names=not has_own_configs) for argument in arguments]
+    may_sweep = has_own_configs or any(map(_ASKS_FOR_MULTIRUN.fullmatch, arguments))
+    return [_mended(argument, not has_own_configs, may_sweep) for argument in arguments]

@@ -20,9 +20,11 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import InterpolationResolutionError, OmegaConfBaseException
 
 from aimk._errors import InputError
-from experiments.commands.arguments import normalised
+from experiments.commands.arguments import normalised, without_shell_quotes
+from experiments.commands.quoting import unescaped_key
 from experiments.config.complaints import complaint_about
 from experiments.config.schema import RunConfig
+from experiments.disk import writing_to
 from experiments.locations import CONF
 
 _NEEDS_PACKAGE_LINE = "The experiment's file needs `# @package _global_` as its first line."
@@ -30,11 +32,29 @@ _NEEDS_PACKAGE_LINE = "The experiment's file needs `# @package _global_` as its 
 ConfigStore.instance().store(name="run_schema", node=RunConfig)
 
 
+def _merged(earlier: Any, later: Any) -> Any:
+    if not (isinstance(earlier, dict) and isinstance(later, dict)):
+        return later
+    return earlier | {key: _merged(earlier.get(key), value) for key, value in later.items()}
+
+
+def _with_keys_as_typed(node: Any) -> Any:
+    """An escaped key comes from the command line, so it is laid over its namesake from a file."""
+    if not isinstance(node, dict):
+        return node
+    restored: dict[Any, Any] = {}
+    for key, value in node.items():
+        name = unescaped_key(key) if isinstance(key, str) else key
+        restored[name] = _merged(restored.get(name), _with_keys_as_typed(value))
+    return restored
+
+
 def _checked(config: DictConfig) -> RunConfig:
     """A `+key=value` gets past Hydra's check, and a user's own primary config may not name the schema."""
     if "exp" in config:
         raise InputError(_NEEDS_PACKAGE_LINE)
-    checked: Any = OmegaConf.to_object(OmegaConf.merge(RunConfig, OmegaConf.to_container(config)))
+    settings = _with_keys_as_typed(OmegaConf.to_container(config))
+    checked: Any = OmegaConf.to_object(OmegaConf.merge(RunConfig, settings))
     return checked
 
 
@@ -44,7 +64,7 @@ def _explained(error: Exception, arguments: list[str]) -> InputError:
         cause = cause.__cause__ or cause.__context__
     key, value = getattr(cause, "full_key", None), getattr(cause, "value", None)
     if override := re.search(r"(?:merging override |Could not override ')\+*([^='\s]+)", str(error)):
-        key = override[1]
+        key = unescaped_key(override[1])
         typed = [argument.partition("=") for argument in arguments]
         value = next((text for name, _, text in typed if name.lstrip("+") == key), value)
     if key == "exp":
@@ -55,8 +75,15 @@ def _explained(error: Exception, arguments: list[str]) -> InputError:
     return InputError(" ".join(first_paragraph.split()))
 
 
+def _sweep_folder(arguments: list[str]) -> str:
+    """Where Hydra itself writes at the start of a --multirun, as far as the command line tells."""
+    typed = {key.lstrip("+"): value for key, _, value in (argument.partition("=") for argument in arguments)}
+    return typed.get("hydra.sweep.dir") or typed.get("output_dir") or RunConfig.output_dir
+
+
 def for_each_job(arguments: list[str], job: Callable[[RunConfig, Path], None]) -> None:
     """Call `job` with the config and the output folder: once, or for each job of a --multirun."""
+    arguments = without_shell_quotes(arguments)
     is_composing = True
 
     @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
@@ -75,7 +102,8 @@ def for_each_job(arguments: list[str], job: Callable[[RunConfig, Path], None]) -
         # From Python 3.14 on, argparse checks each help text at once, and one of Hydra's is no string.
         stack.enter_context(mock.patch.object(argparse.ArgumentParser, "_check_help", create=True))
         try:
-            hydra_job()
+            with writing_to(_sweep_folder(arguments), "output_dir"):
+                hydra_job()
         except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
             if not is_composing:
                 raise

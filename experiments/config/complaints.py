@@ -34,7 +34,7 @@ def check_positive(value: float | None, name: str, kind: str = "number") -> None
         raise InputError(f"{name} must be a positive {kind}, not {value!r}.")
 
 
-def _without_none(hint: Any) -> Any:
+def without_none(hint: Any) -> Any:
     return get_args(hint)[0] if isinstance(hint, UnionType) else hint
 
 
@@ -48,7 +48,7 @@ def complaint_about(schema: type, key: str, value: object) -> InputError:
             if step not in hints:
                 known = [".".join([*walked, name]) for name in hints]
                 return unknown("key", ".".join([*walked, step]), known)
-            hint = _without_none(hints[step])
+            hint = without_none(hints[step])
         elif get_origin(hint) is dict:
             hint = get_args(hint)[1]
         walked.append(step)
