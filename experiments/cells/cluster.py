@@ -1,5 +1,6 @@
 """`executor=dask`: computes cells on a Dask cluster, whose workers share no disk with the driver."""
 
+import asyncio
 import logging
 import queue
 import shutil
@@ -16,8 +17,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import dask
 import psutil
-from distributed import Client, KilledWorker, LocalCluster, Reschedule, WorkerPlugin, get_worker
+from distributed import (
+    Client,
+    KilledWorker,
+    LocalCluster,
+    Reschedule,
+    SchedulerPlugin,
+    WorkerPlugin,
+    get_worker,
+)
 from joblib import cpu_count
 
 from aimk._errors import InputError
@@ -25,11 +35,13 @@ from experiments.cells.code import Code
 from experiments.cells.job import Done, Gap, Job, Work
 from experiments.cells.sandbox import RunOverError, Sandboxes
 from experiments.config.schema import RunConfig
+from experiments.disk import writing_to
 
 # How often the driver counts the workers while no result comes in.
 _ROLL_CALL_SECONDS = 1.0
 # A worker that the run starts inherits the driver's path, and so the user's folder.
 _CLAIM_NAMES = "import aimk._cli\naimk._cli.claim_package_names()\n"
+_SCRATCH_SETTING = "DASK_TEMPORARY_DIRECTORY"
 
 # For each result: the place of its job in the batch, and the result.
 Results = list[tuple[int, Done | Gap]]
@@ -47,11 +59,12 @@ class _Supplies(WorkerPlugin):
         self._batches, self._time_limit = batches, time_limit
 
     def setup(self, worker: Any) -> None:
-        self._folder = Path(tempfile.mkdtemp(prefix="aimk-", dir=worker.local_directory))
         all_series = {job.series for batch in self._batches for job in batch}
         self._unpacked: dict[Code, Code] = {}
-        for code in {series.code for series in all_series}:
-            self._unpacked[code] = code.unpacked_into(self._folder / code.digest)
+        with writing_to(worker.local_directory, _SCRATCH_SETTING):
+            self._folder = Path(tempfile.mkdtemp(prefix="aimk-", dir=worker.local_directory))
+            for code in {series.code for series in all_series}:
+                self._unpacked[code] = code.unpacked_into(self._folder / code.digest)
         self._sandboxes = Sandboxes(self._time_limit)
         worker.log_event("aimk-datasets", sorted({series.data.name for series in all_series if series.data}))
 
@@ -65,6 +78,21 @@ class _Supplies(WorkerPlugin):
             for series, items in self._batches[batch]
         ]
         return [(jobs.index(job), result) for job, result in self._sandboxes.run(jobs)]
+
+
+class _Cleanup(SchedulerPlugin):
+    """Removes a run's supplies, and so ends its processes, if the driver is killed before it can do so."""
+
+    def __init__(self, client: str, supplies: str) -> None:
+        self.name = f"{supplies}-cleanup"
+        self._client, self._supplies = client, supplies
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client != self._client:
+            return
+        scheduler.remove_plugin(self.name)
+        if self._supplies in scheduler.worker_plugins:
+            self._removal = asyncio.create_task(scheduler.unregister_worker_plugin(None, self._supplies))
 
 
 def _run_batch(plugin: str, batch: int) -> Results:
@@ -107,14 +135,15 @@ class DaskExecutor:
     def _local_cluster(self) -> Any:
         # Any worker may get a large cell at the same time as the others.
         fitting = max(1, int(psutil.virtual_memory().total / 1e9 / self._config.memory_limit_gb))
-        return LocalCluster(
-            n_workers=self._config.executor.workers or min(cpu_count(), fitting),
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            silence_logs=logging.ERROR,
-            preload=[_CLAIM_NAMES],
-        )
+        with writing_to(dask.config.get("temporary-directory") or tempfile.gettempdir(), _SCRATCH_SETTING):
+            return LocalCluster(
+                n_workers=self._config.executor.workers or min(cpu_count(), fitting),
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                silence_logs=logging.ERROR,
+                preload=[_CLAIM_NAMES],
+            )
 
     def _next_finished(self, finished: queue.SimpleQueue[Any]) -> Any:
         wait, alone_since = self._config.executor.worker_wait, None
@@ -169,6 +198,7 @@ class DaskExecutor:
     def execute(self, work: Work) -> None:
         supplies = _Supplies(work.batches, self._config.cell_timeout)
         try:
+            self._client.register_plugin(_Cleanup(self._client.id, supplies.name))
             self._client.register_plugin(supplies)
             for job, result in self._results(work, supplies.name):
                 work.report(job.series, result)

@@ -18,6 +18,7 @@ from typing import Any
 
 from experiments.cells.code import Marks
 from experiments.cells.job import Done, Series
+from experiments.disk import writing_to_cache
 from experiments.locations import cache_dir
 
 FORMAT_VERSION = 2
@@ -64,6 +65,10 @@ class Store:
 
     def save(self, series: Series, done: Done) -> None:
         """Not for several threads at once."""
+        with writing_to_cache():
+            self._append(series, done)
+
+    def _append(self, series: Series, done: Done) -> None:
         log = self._folder(series) / self._log_name
         try:
             stream = log.open("ab")

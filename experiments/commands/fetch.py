@@ -9,6 +9,7 @@ from experiments.data.catalogue import Entry
 from experiments.data.download import UnavailableError
 from experiments.data.fetcher import Fetcher, copy_file
 from experiments.data.library import Library
+from experiments.disk import writing_to
 from experiments.locations import CATALOGUE, CONF
 
 _PURPOSE = "Fetch and verify data sets. The exit status is 1 if any is missing."
@@ -29,8 +30,9 @@ def _fetch(entry: Entry, fetcher: Fetcher, mirror: Path | None) -> str:
         return "needs no download"
     fetcher.fetch(entry)
     if mirror:
-        for file in entry.files:
-            copy_file(fetcher.downloads / file["path"], mirror / file["path"])
+        with writing_to(mirror, "--mirror"):
+            for file in entry.files:
+                copy_file(fetcher.downloads / file["path"], mirror / file["path"])
     return "verified" if entry.sha256 else "verified by shape"
 
 
@@ -54,4 +56,6 @@ def main(arguments: list[str]) -> int:
             n_missing += 1
         print(f"{name:16} {status}", flush=True)
     print(f"{len(names) - n_missing} of {len(names)} data sets are ready.")
+    for advice in sorted(fetcher.advice) if n_missing else ():
+        print(f"{advice}.")
     return 1 if n_missing else 0

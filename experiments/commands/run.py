@@ -12,6 +12,7 @@ from experiments.commands.settings import STUDY, check_settings
 from experiments.config.schema import RunConfig
 from experiments.data.fetcher import Fetcher
 from experiments.output.files import ERROR_LOG, write_report
+from experiments.output.lock import reserved
 from experiments.output.model import Report
 from experiments.output.terminal import show_findings, show_table
 from experiments.parts.registry import PARTS
@@ -81,9 +82,9 @@ def _show(report: Report, config: RunConfig) -> None:
 def run(config: RunConfig, folder: Path) -> int:
     """Returns the exit status."""
     check_settings(config)
-    folder.mkdir(parents=True, exist_ok=True)
-    plan, report = _compute(config)
-    moved_to = write_report(report, folder)
+    with reserved(folder):
+        plan, report = _compute(config)
+        moved_to = write_report(report, folder)
     _show(report, config)
     if plan.library.missing:
         print(f"\n{plan.library.missing_message()}")

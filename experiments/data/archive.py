@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from aimk._files import replacing
+from experiments.disk import writing_to_cache
 
 
 def save_arrays(path: Path, **arrays: Any) -> None:
-    with replacing(path) as draft:
+    with writing_to_cache(), replacing(path) as draft:
         np.savez(draft, **arrays)
 
 

@@ -1,10 +1,13 @@
 """Copies one file from a URL or a folder: patient with a host that answers, and quick where none does."""
 
+import math
 import shutil
 import ssl
 import time
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -13,10 +16,11 @@ from urllib.request import url2pathname
 import requests
 from requests.adapters import HTTPAdapter
 from requests.utils import DEFAULT_CA_BUNDLE_PATH
-from urllib3.exceptions import ConnectTimeoutError, InvalidHeader, NewConnectionError, ProxyError
-from urllib3.util import Retry, create_urllib3_context
+from urllib3.exceptions import ConnectTimeoutError, NewConnectionError, ProxyError
+from urllib3.util import create_urllib3_context
 
-from aimk._files import MOST_BYTES
+from aimk._files import MOST_BYTES, counted
+from experiments.disk import NO_ROOM
 
 _ATTEMPTS = 4
 _PAUSE_SECONDS = 0.5  # It doubles with each attempt.
@@ -26,11 +30,20 @@ _FIRST_CONNECT_SECONDS, _CONNECT_SECONDS, _READ_SECONDS = 5, 30, 60
 # A host is given up once it has kept us waiting this long since its last file.
 _PATIENCE_SECONDS = 180
 _PASSING_STATUSES = (408, 425, 429)
+_LONGEST_RETRY_AFTER = timedelta(days=365)  # Keeps an absurd header within the calendar.
 _PIECE_BYTES = 1 << 16
 
 
 class UnavailableError(Exception):
     """This source did not give the file."""
+
+
+class HostBusyError(UnavailableError):
+    """The host has asked us to come back later. `advice` says when."""
+
+    def __init__(self, reason: str, advice: str) -> None:
+        super().__init__(f"{reason}. {advice}")
+        self.advice = advice
 
 
 class _LenientAdapter(HTTPAdapter):
@@ -53,7 +66,7 @@ class _LenientAdapter(HTTPAdapter):
 class _Host:
     has_answered: bool = False
     seconds_waited: float = 0.0
-    given_up_for: str = ""
+    given_up_for: UnavailableError | None = None
 
 
 def _causes(error: BaseException) -> list[BaseException]:
@@ -79,21 +92,45 @@ def _describe(error: requests.RequestException, host: str) -> str:
     return "the transfer broke off"
 
 
+def _retry_after(error: requests.RequestException) -> float | None:
+    """The seconds that the host asks us to wait, which it gives as a number or as a date."""
+    asked = "" if error.response is None else error.response.headers.get("Retry-After", "").strip()
+    try:
+        if asked.isdecimal():
+            seconds = float(asked)
+        else:  # urllib3 can read both forms, but cuts the time to six hours.
+            date = parsedate_to_datetime(asked)
+            seconds = (date.replace(tzinfo=date.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+    except (ValueError, OverflowError):
+        return None
+    return min(max(seconds, 0), _LONGEST_RETRY_AFTER.total_seconds())
+
+
+def _is_busy(error: requests.RequestException) -> bool:
+    """Whether the host limits our rate. GitHub may also say so by a 403 with Retry-After."""
+    is_429 = error.response is not None and error.response.status_code == requests.codes.too_many_requests
+    return is_429 or _retry_after(error) is not None
+
+
 def _is_final(error: requests.RequestException) -> bool:
     """Whether asking again for this file would give the same answer."""
     if error.response is not None and isinstance(error, requests.HTTPError):
         status = error.response.status_code
-        return status < requests.codes.server_error and status not in _PASSING_STATUSES
+        return (
+            status < requests.codes.server_error and status not in _PASSING_STATUSES and not _is_busy(error)
+        )
     return _has_cause(error, ssl.SSLCertVerificationError)
 
 
-def _pause_after(error: requests.RequestException, attempt: int) -> float:
-    usual = _PAUSE_SECONDS * 2**attempt
-    asked = None if error.response is None else error.response.headers.get("Retry-After")
-    try:
-        return usual if asked is None else max(usual, Retry().parse_retry_after(asked))
-    except InvalidHeader:
-        return usual
+def _when_to_repeat(host: str, seconds: float | None) -> str:
+    when = "in a few minutes"
+    if seconds:
+        minutes = math.ceil(seconds / 60)
+        # A minute more, as the seconds are not shown.
+        moment = datetime.now() + timedelta(seconds=seconds, minutes=1)
+        clock = f"{moment:%H:%M}" if moment.date() == datetime.now().date() else f"{moment:%H:%M on %Y-%m-%d}"
+        when = f"in {counted(minutes, 'minute')}, at {clock}"
+    return f"{host} asks for a pause. Repeat the command {when}, and it goes on where it was"
 
 
 class Downloader:
@@ -110,6 +147,8 @@ class Downloader:
         try:
             shutil.copyfile(path, target)
         except OSError as error:
+            if error.errno in NO_ROOM:
+                raise
             raise UnavailableError(str(error.strerror) if path.exists() else "not there") from error
 
     def _transfer(self, url: str, host: _Host, target: Path) -> None:
@@ -130,22 +169,26 @@ class Downloader:
         for attempt in range(_ATTEMPTS):
             if host.given_up_for:
                 break
-            began = time.monotonic()
+            began, is_last = time.monotonic(), attempt + 1 == _ATTEMPTS
             try:
                 self._transfer(url, host, target)
             except requests.RequestException as error:
-                reason, pause = _describe(error, name), _pause_after(error, attempt)
+                reason, asked = _describe(error, name), _retry_after(error)
                 if _is_final(error):
                     raise UnavailableError(reason) from error
+                pause = max(_PAUSE_SECONDS * 2**attempt, asked or 0)
                 host.seconds_waited += time.monotonic() - began + pause
-                if _is_hopeless(error, host, attempt):
-                    host.given_up_for = reason
-                elif attempt + 1 < _ATTEMPTS:
+                is_hopeless = _is_hopeless(error, host, attempt)
+                if _is_busy(error) and (is_hopeless or is_last):
+                    host.given_up_for = HostBusyError(reason, _when_to_repeat(name, asked))
+                elif is_hopeless:
+                    host.given_up_for = UnavailableError(reason)
+                elif not is_last:
                     time.sleep(pause)
             else:
                 host.seconds_waited = 0.0
                 return
-        raise UnavailableError(host.given_up_for or reason)
+        raise host.given_up_for or UnavailableError(reason)
 
 
 def _is_hopeless(error: requests.RequestException, host: _Host, attempt: int) -> bool:

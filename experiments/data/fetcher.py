@@ -14,8 +14,9 @@ from aimk._files import is_zip, read_bytes, replacing, write_text
 from experiments.data.archive import load_arrays, save_arrays
 from experiments.data.catalogue import Entry
 from experiments.data.dataset import Dataset
-from experiments.data.download import Downloader, UnavailableError, is_remote, local_path
+from experiments.data.download import Downloader, HostBusyError, UnavailableError, is_remote, local_path
 from experiments.data.generated import BUILTIN
+from experiments.disk import NoRoomError, writing_to, writing_to_cache
 from experiments.locations import cache_dir
 
 HOW_TO_SUPPLY = (
@@ -38,6 +39,9 @@ class Fetcher:
     def __init__(self, bases: Mapping[str, str]) -> None:
         self._bases, self._downloader = bases, Downloader()
         self.downloads, self._tables = cache_dir() / "downloads", cache_dir() / "tables" / "v1"
+        self._unverified = cache_dir() / "unverified"
+        self.advice: set[str] = set()
+        """When to repeat the command, for each host that has asked for a pause."""
 
     def load(self, entry: Entry) -> Dataset:
         """The verified table. Raises UnavailableError, with what each source said."""
@@ -50,13 +54,21 @@ class Fetcher:
     def fetch(self, entry: Entry) -> Dataset:
         """Like `load`, but also leaves the entry's files in `downloads`, laid out as in a mirror."""
         if self._may_use_downloads(entry):
-            with suppress(ValueError, OSError):
+            try:
                 return self._parse(entry, [self.downloads / file["path"] for file in entry.files])
+            except NoRoomError:
+                raise
+            except (ValueError, OSError):
+                pass  # They are absent or damaged.
         reasons = []
         for kind, sources in self._sources(entry, with_upstream=not _is_offline()):
             try:
                 return self._take(entry, sources, kind)
+            except NoRoomError:
+                raise
             except (UnavailableError, ValueError) as error:
+                if isinstance(error, HostBusyError):
+                    self.advice.add(error.advice)
                 reasons.append(f"{kind}: {str(error).rstrip('.')}")
         if _is_offline():
             reasons.append("AIMK_OFFLINE is set")
@@ -101,19 +113,34 @@ class Fetcher:
                 return stored
         return self._remember(entry.parse([read_bytes(path) for path in paths]), stem)
 
+    def _copy_all(self, sources: list[str], drafts: list[Path]) -> None:
+        """If a host asks for a pause halfway, the files that have come are kept until the others follow."""
+        kept = [self._unverified / _hash_of_address(source) for source in sources]
+        for n_copied, (source, draft) in enumerate(zip(sources, drafts, strict=True)):
+            try:
+                self._downloader.copy(str(kept[n_copied]) if kept[n_copied].exists() else source, draft)
+            except HostBusyError:
+                with writing_to_cache():
+                    for copied, place in zip(drafts[:n_copied], kept, strict=False):
+                        copy_file(copied, place)
+                raise
+        for place in kept:
+            place.unlink(missing_ok=True)
+
     def _take(self, entry: Entry, sources: list[str], kind: str) -> Dataset:
         targets = [self.downloads / file["path"] for file in entry.files]
-        with tempfile.TemporaryDirectory() as folder:
+        with writing_to(tempfile.gettempdir(), "TMPDIR"), tempfile.TemporaryDirectory() as folder:
             drafts = [Path(folder, target.name) for target in targets]
-            for source, draft in zip(sources, drafts, strict=True):
-                self._downloader.copy(source, draft)
+            self._copy_all(sources, drafts)
+            for draft in drafts:
                 if is_zip(draft.read_bytes()):
                     draft.write_bytes(read_bytes(draft, member=draft.name))
             dataset = self._parse(entry, drafts)
-            for draft, target in zip(drafts, targets, strict=True):
-                copy_file(draft, target)
-        if not entry.sha256:
-            write_text(self._origin_note(entry), f"{kind} {_hash_of_address(sources[0])}")
+            with writing_to_cache():
+                for draft, target in zip(drafts, targets, strict=True):
+                    copy_file(draft, target)
+                if not entry.sha256:
+                    write_text(self._origin_note(entry), f"{kind} {_hash_of_address(sources[0])}")
         return dataset
 
 

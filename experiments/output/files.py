@@ -2,7 +2,6 @@
 
 import base64
 import json
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +9,9 @@ import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from aimk._files import write_text
+from experiments.disk import writing_to
 from experiments.output.figures import write_picture
-from experiments.output.folder import publish
+from experiments.output.folder import drafting, publish
 from experiments.output.model import Report
 from experiments.output.tables import write_table
 
@@ -40,8 +40,8 @@ def _page(report: Report, images: dict[str, bytes]) -> str:
 
 def write_report(report: Report, folder: Path) -> Path | None:
     """Returns where the files of an earlier run went, if they had to move."""
-    with tempfile.TemporaryDirectory() as temporary:
-        drafts, images = Path(temporary), {}
+    with writing_to(folder, "output_dir"), drafting(folder) as drafts:
+        images = {}
         for section in [report.overview, *report.sections]:
             for table in section.tables:
                 write_table(table, drafts)

@@ -3,20 +3,26 @@
 `run.json` lists the files of its run, with their hashes. If the new run would leave one of those behind, or
 replace a file that the user has made or changed, then the earlier run moves to `earlier/1`, `earlier/2` and
 so on. All other files of the user stay where they are.
+
+The new files are written in full before an old one is touched. The rest is renaming, which needs no room.
 """
 
 import hashlib
 import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from aimk._files import replacing, write_text
+from aimk._files import write_text
 from experiments.output.tables import LATEX_FIRST_LINE
 
 FORMAT_VERSION = 2
 _RECORD = "run.json"
 _EARLIER = "earlier"
+_DRAFTS = ".aimk-drafts"
 # Format 1 listed no files, so they are known by name.
 _FORMAT_1_FILES = ("report.html", "scores.csv", "differences.csv", "measures.csv")
 _FORMAT_1_FIGURES = ("fig1", "fig2", "table12", "fair_ranks")
@@ -77,15 +83,26 @@ def _set_aside(folder: Path, new_names: set[str]) -> Path | None:
     return place
 
 
+@contextmanager
+def drafting(folder: Path) -> Iterator[Path]:
+    """Yield an empty folder for a run's files, inside the output folder that the run has reserved."""
+    drafts = folder / _DRAFTS
+    shutil.rmtree(drafts, ignore_errors=True)  # A killed run leaves it behind.
+    drafts.mkdir(parents=True)
+    try:
+        yield drafts
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)
+
+
 def publish(drafts: Path, origin: dict[str, Any], folder: Path) -> Path | None:
-    """Copy all drafts into the folder, with a `run.json`. Returns where earlier files went, if any did."""
+    """Move all drafts into the folder, with a `run.json`. Returns where earlier files went, if any did."""
     files = {path.name: _hash_of(path) for path in sorted(drafts.iterdir())}
+    record = {"format": FORMAT_VERSION, **origin, "files": files}
+    write_text(drafts / _RECORD, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
     place = _set_aside(folder, {*files, _RECORD})
     for name in files:  # So that none of them stands beside the new record, even for a moment.
         (folder / name).unlink(missing_ok=True)
-    record = {"format": FORMAT_VERSION, **origin, "files": files}
-    write_text(folder / _RECORD, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
-    for name in files:
-        with replacing(folder / name) as draft:
-            draft.write_bytes((drafts / name).read_bytes())
+    for name in (_RECORD, *files):
+        (drafts / name).replace(folder / name)
     return place

@@ -20,9 +20,10 @@ class Late(NamedTuple):
 
 
 class Busy(NamedTuple):
-    """A 429 with this Retry-After."""
+    """A refusal with this Retry-After."""
 
     retry_after: str
+    status: int = 429
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -45,7 +46,7 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_error(answer)
             return
         if isinstance(answer, Busy):
-            self.send_response(429)
+            self.send_response(answer.status)
             self.send_header("Retry-After", answer.retry_after)
             self.end_headers()
             return

@@ -5,6 +5,8 @@ import ipaddress
 import socket
 import ssl
 import sys
+from dataclasses import replace
+from email.utils import format_datetime
 from types import SimpleNamespace
 
 import pytest
@@ -15,6 +17,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from numpy.testing import assert_array_equal
 
+from experiments import fetch
 from experiments.data.catalogue import read_entry
 from experiments.data.download import UnavailableError
 from experiments.data.fetcher import Fetcher
@@ -117,6 +120,41 @@ def test_a_host_that_asks_for_an_hour_is_given_up_at_once(server):
     assert server.requests == [FILE]
 
 
+@pytest.mark.parametrize(
+    ("answer", "when"),
+    [
+        (Busy("600"), r"in 10 minutes, at \d\d:\d\d"),
+        (Busy("600", status=403), "in 10 minutes"),
+        (Busy("86400", status=503), r"in 1,440 minutes, at \d\d:\d\d on "),
+        (Busy(format_datetime(NOW + 2 * DAY, usegmt=True)), r"in 2,\d+ minutes"),
+        (Busy("soon"), "in a few minutes"),
+        (429, "in a few minutes"),
+    ],
+)
+def test_a_host_that_asks_for_a_pause_says_when_to_repeat(server, monkeypatch, answer, when):
+    monkeypatch.setattr("experiments.data.download._PAUSE_SECONDS", 0)
+    server.answers[FILE] = [answer]
+    with pytest.raises(UnavailableError, match=f"Repeat the command {when}"):
+        load(server)
+    assert set(server.requests) == {FILE}
+
+
+def test_a_fetch_that_was_told_to_pause_goes_on_where_it_was(server, monkeypatch, capsys, cache):
+    names = ["s1", "s2", "s3"]  # Each has a file of rows and one of labels.
+    entries = {n: replace(read_entry(n), rows=3, features=1, classes=2, sha256=None) for n in names}
+    monkeypatch.setattr("experiments.data.library.read_entry", entries.get)
+    paths = [f"/{file['path']}" for entry in entries.values() for file in entry.files]
+    server.answers |= {path: [b"1\n2\n1\n"] for path in paths}
+    server.answers[paths[3]].insert(0, Busy("600"))
+    arguments = [*names, *(f"--source={key}={url}" for key, url in sources_at(server.url).items())]
+    assert fetch.main(arguments) == 1
+    assert "Repeat the command in 10 minutes" in capsys.readouterr().out.splitlines()[-1]
+    assert server.requests == paths[:4]
+    assert fetch.main(arguments) == 0
+    assert server.requests[4:] == paths[3:]
+    assert not any((cache / "unverified").iterdir())
+
+
 def test_one_bad_file_does_not_cost_the_host(server, monkeypatch):
     monkeypatch.setattr("experiments.data.download._READ_SECONDS", 0.1)
     monkeypatch.setattr("experiments.data.download._PAUSE_SECONDS", 0)
@@ -128,6 +166,7 @@ def test_one_bad_file_does_not_cost_the_host(server, monkeypatch):
     assert_array_equal(fetcher.load(WINE).X, X)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a closed port may be silent, and not refuse")
 def test_without_a_network_a_host_is_tried_twice_in_all(monkeypatch):
     attempts, connect = [], socket.socket.connect
     monkeypatch.setattr(socket.socket, "connect", lambda *call: attempts.append(call) or connect(*call))

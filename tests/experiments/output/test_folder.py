@@ -1,6 +1,9 @@
 """A second run into one output folder."""
 
 import json
+from pathlib import Path
+
+from tests.support import wait_until
 
 ON_WINE = ("datasets=[wine]", "algorithms=[aimk]")
 
@@ -21,10 +24,25 @@ def test_no_old_file_passes_for_new_and_none_of_the_users_is_lost(project):
     project.write("out/scores.csv", "edited")
     output = project.run("+exp=table7", *ON_WINE)
     assert not (out / "table6.csv").exists()
-    assert "earlier/1" in output
+    assert str(Path("earlier/1")) in output
     assert names_in(out) == {*json.loads(project.read("out/run.json"))["files"], "run.json", "notes.txt"}
     assert names_in(out / "earlier/1") == first | {"table7.md"}
     assert [project.read(f"out/earlier/1/{name}") for name in ("scores.csv", "table7.md")] == [
         "edited",
         "mine too",
     ]
+
+
+def test_a_folder_in_use_is_refused_until_its_run_ends_or_is_killed(project):
+    probed = ("+exp=table2", "datasets=[wine]", "algorithms=[probe.start]", "executor=inline")
+    project.write("gate", "")
+    first = project.start(*probed)
+    wait_until(lambda: len(project.calls()) == 5)
+    second = project.run("+exp=table1", "datasets=[wine]", out="./out/", cache="another", status=2)
+    assert "Another run is writing to out" in second
+    first.kill()
+    first.communicate()
+    (project.folder / "gate").unlink()
+    project.run(*probed)
+    listed = json.loads(project.read("out/run.json"))["files"]
+    assert {path.name for path in (project.folder / "out").iterdir()} == {*listed, "run.json"}
