@@ -68,7 +68,7 @@ def _install_hook() -> None:
             _on_audit_event("_posixsubprocess.fork_exec", ())
             return usual(*arguments)
 
-        _posixsubprocess.fork_exec = fork_exec  # type: ignore[assignment]
+        _posixsubprocess.fork_exec = fork_exec
 
 
 def _has_harmless_starter() -> bool:

@@ -23,11 +23,8 @@ def no_room_in(folder, files_that_fit=0):
     usual, opened = io.open, []
 
     def open_or_fail(file, mode="r", *arguments, **options):
-        if (
-            set(mode) & set("wax")
-            and not isinstance(file, int)
-            and Path(file).absolute().is_relative_to(folder)
-        ):
+        is_written = set(mode) & set("wax") and not isinstance(file, int)
+        if is_written and Path(file).absolute().is_relative_to(folder) and Path(file).parent.exists():
             opened.append(file)
             if len(opened) > files_that_fit:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
