@@ -27,6 +27,7 @@ _TYPE_OF_FIELD: dict[str, Any] = {
     "algorithm": dict[str, MethodConfig],
     "metric": dict[str, MetricConfig],
     "sets": dict[str, _Names],
+    "sweep": dict[str, list[Any]],
     **dict.fromkeys(("datasets", "add_datasets", "algorithms", "add_algorithms", "metrics"), _Names),
     **dict.fromkeys(("recompute", "variant_of", "ignore", "keep"), _Names),
     **dict.fromkeys(("k", "scale", "lambdas", "lam", "threshold"), list[Any]),

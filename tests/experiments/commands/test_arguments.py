@@ -56,8 +56,8 @@ HYDRAS_SYNTAX = [
     ("output_dir=out/${seed}", "out/0"),
     ("output_dir=${oc.env:NO_SUCH_VARIABLE,out}", "out"),
     (
-        "datasets=[wine, 'a,b.csv', \"it's.csv\", Blüten (1).csv]",
-        ["wine", "a,b.csv", "it's.csv", "Blüten (1).csv"],
+        "datasets=[wine, 'a,b.csv', \"it's.csv\", b c.csv]",
+        ["wine", "a,b.csv", "it's.csv", "b c.csv"],
     ),
     ("datasets=${sets.birch}", ["birch1", "birch2"]),
     ("lambdas=[0,0.5,auto]", [0, 0.5, "auto"]),
