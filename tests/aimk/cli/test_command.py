@@ -196,4 +196,4 @@ def test_a_slip_costs_one_line(cluster, arguments, cause):
 
 def test_a_column_too_small_to_scale_is_named(aimk, customers):
     customers.assign(age=customers["age"] * 1e-200).to_csv("tiny.csv", index=False)
-    assert "'age' varies so little" in aimk("cluster tiny.csv -k 3 --scale", status=2).err
+    assert "'age' varies so little" in aimk("cluster tiny.csv -k 3 --scale", status=1).err
