@@ -3,7 +3,22 @@
 import math
 
 import numpy as np
-from scipy.spatial.distance import cdist, pdist, squareform
+
+
+def distances(A, B):
+    """The distance from each row of A to each row of B, with the squares added in feature order.
+
+    SciPy's `cdist` does not serve: on ARM it fuses each multiplication with its addition, and so rounds less.
+    """
+    squares = np.zeros((len(A), len(B)))
+    for a, b in zip(np.asarray(A, float).T, np.asarray(B, float).T, strict=True):
+        squares += np.square(a[:, None] - b)
+    return np.sqrt(squares)
+
+
+def pair_distances(X):
+    """The distance of each pair of rows, in the order of SciPy's `pdist`."""
+    return distances(X, X)[np.triu_indices(len(X), 1)]
 
 
 def prim(D):
@@ -23,7 +38,7 @@ def mean(values):
 
 def analyze(X, rule="max"):
     """Edges, weights, skeleton, threshold and density, for two or more rows."""
-    D = squareform(pdist(X))
+    D = distances(X, X)
     edges = prim(D)
     adjacent = [[] for _ in X]
     for u, v in edges:
@@ -56,7 +71,7 @@ def seeds(X, rho, k, lam):
         pairs = matrix[~np.eye(len(X), dtype=bool)]
         return (matrix - pairs.min()) / np.ptp(pairs) if np.ptp(pairs) else np.zeros_like(matrix)
 
-    H = lam * unit_range(squareform(pdist(X))) ** 2 + (1 - lam) * unit_range(rho[:, None] + rho) ** 2
+    H = lam * unit_range(distances(X, X)) ** 2 + (1 - lam) * unit_range(rho[:, None] + rho) ** 2
     rows = [int(rho.argmax())]
     while len(rows) < k:
         smallest = H[rows].min(axis=0)
@@ -72,16 +87,16 @@ def kmeans(X, start):
         return np.cumsum(X[labels == cluster], axis=0)[-1] / np.count_nonzero(labels == cluster)
 
     centers, rows, k = np.array(start, float), np.arange(len(X)), len(start)
-    labels = cdist(X, centers).argmin(axis=1)
+    labels = distances(X, centers).argmin(axis=1)
     for done in range(1, 101):
         for cluster in set(labels):
             centers[cluster] = mean_of(cluster)
         for empty in sorted(set(range(k)) - set(labels)):
             can_leave = np.bincount(labels)[labels] > 1
-            row = np.where(can_leave, cdist(X, centers)[rows, labels], -1).argmax()
+            row = np.where(can_leave, distances(X, centers)[rows, labels], -1).argmax()
             donor, labels[row] = labels[row], empty
             centers[empty], centers[donor] = mean_of(empty), mean_of(donor)
-        D = cdist(X, centers)
+        D = distances(X, centers)
         moves = D.min(axis=1) < D[rows, labels]
         if done == 100 or not moves.any():
             break

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import pdist
 
 from baselines import hd, kmeans, kmeans_plus_plus, kt, msti, var_part
 from baselines._pairs import smallest_distances, square_matrix
@@ -19,13 +19,13 @@ def column(*values):
 
 
 @given(arrays())
-def test_pair_distances_are_scipys(X):
-    assert_array_equal(np.sqrt(square_matrix(X)), squareform(pdist(X)))
+def test_pair_distances_are_those_of_the_definition(X):
+    assert_array_equal(np.sqrt(square_matrix(X)), oracle.distances(X, X))
 
 
 def test_smallest_distances_over_several_blocks():
     X = make("tenths", 2500, 3)
-    assert_array_equal(smallest_distances(X, 60_000), np.sort(pdist(X))[:60_000])
+    assert_array_equal(smallest_distances(X, 60_000), np.sort(oracle.pair_distances(X))[:60_000])
 
 
 def test_kmeans_draws_every_pair_of_distinct_rows_alike():
@@ -67,7 +67,7 @@ def test_msti_weighs_distance_by_degree():
 
 
 def plain_cvnn(X, partitions):
-    D = squareform(pdist(X))
+    D = oracle.distances(X, X)
     nearest = np.argsort(D + np.diag([np.inf] * len(X)), kind="stable")[:, :10]
     separation = [max((p[nearest[p == c]] != c).mean() for c in set(p)) for p in partitions]
     compactness = [sum(pdist(X[p == c]).mean() for c in set(p) if (p == c).sum() > 1) for p in partitions]
@@ -77,7 +77,8 @@ def plain_cvnn(X, partitions):
 @pytest.mark.parametrize("kind", ["smooth", "outliers", "tenths"])
 def test_hd_against_its_definition(kind):
     X = make(kind, 120, 3)
-    rho = oracle.density(squareform(pdist(X)), np.sort(pdist(X))[round(0.02 * len(pdist(X))) - 1])
+    pairs = np.sort(oracle.pair_distances(X))
+    rho = oracle.density(oracle.distances(X, X), pairs[round(0.02 * len(pairs)) - 1])
     partitions = [oracle.kmeans(X, X[oracle.seeds(X, rho, 4, lam)])[1] for lam in (0, 0.25, 0.5, 0.75, 1)]
     assert_allclose(hd.cvnn(X, partitions, 4, 10), plain_cvnn(X, partitions))
     assert_array_equal(hd.cluster(X, 4, 0), partitions[plain_cvnn(X, partitions).argmin()])

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from numpy.testing import assert_array_equal
 from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import pdist
 
 from aimk import analyze
 from aimk._geometry import Space, prim
 from aimk._geometry.space import choose_path
+from tests import oracle
 from tests.strategies import arrays, make
 
 PATHS = ("tree", "blocked", "product")
@@ -51,4 +51,4 @@ def test_each_regime_has_its_path():
 
 @given(arrays())
 def test_tree_weights_are_scipys_single_linkage_heights(X):
-    assert_array_equal(np.sort(analyze(X).weights), linkage(pdist(X), "single")[:, 2])
+    assert_array_equal(np.sort(analyze(X).weights), linkage(oracle.pair_distances(X), "single")[:, 2])

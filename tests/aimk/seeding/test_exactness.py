@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from scipy.spatial.distance import pdist
 
 from aimk import AIMKMeans, aimk_centers, analyze
 from aimk._geometry import Space
@@ -24,14 +23,14 @@ STEPS = read_csv(Path(__file__).with_name("aimk_steps.csv"))
 
 def assert_all_paths_equal_oracle(X, rule, lam):
     expected, k = oracle.analyze(X, rule), min(len(X), 7)
-    rows = oracle.seeds(X, expected[-1], k, lam)
+    rows, pairs = oracle.seeds(X, expected[-1], k, lam), oracle.pair_distances(X)
     for path in PATHS:
         space = Space(X, path)
         found = analysis_of(space, rule)
         for (name, ours), dense in zip(vars(found).items(), expected, strict=True):
             assert_array_equal(ours, dense, f"{name} on the {path} path")
         assert_array_equal(density_in(space, rule), found.density)
-        assert space.distance_range == (pdist(X).min(), pdist(X).max())
+        assert space.distance_range == (pairs.min(), pairs.max())
         assert choose_seeds(space, found.density, k, lam).tolist() == rows
     assert aimk_centers(X, k, lam, rule)[1].tolist() == rows
 
