@@ -1,6 +1,7 @@
 import os
 import shutil
 import signal
+import sys
 from unittest import mock
 
 import pytest
@@ -10,6 +11,7 @@ from experiments.data.catalogue import read_entry
 from experiments.data.fetcher import Fetcher
 from tests.experiments.project import Project
 from tests.experiments.server import serving
+from tests.support import MIRROR
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -19,6 +21,8 @@ settings.load_profile("seeded")
 os.environ.update(OMP_WAIT_POLICY="passive", OPENBLAS_THREAD_TIMEOUT="4")
 # A shell's background job ignores Ctrl-C, and would pass that on to the processes that we interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if sys.platform == "win32":  # There, a child would write to our pipes in the system's code page.
+    os.environ["PYTHONIOENCODING"] = "utf-8"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -70,4 +74,4 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_report_header():
-    return "data mirror: " + os.environ.get("AIMK_DATA_MIRROR", "none, so downloaded sets are skipped")
+    return "data mirror: " + str(MIRROR or "none, so downloaded sets are skipped")

@@ -1,6 +1,7 @@
 """Real data, files and processes for the tests."""
 
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -10,17 +11,37 @@ from unittest import mock
 
 import pytest
 
+from experiments.config.reading import names_in
 from experiments.data.catalogue import read_entry
 from experiments.data.fetcher import Fetcher
+from experiments.locations import CATALOGUE
 
 ROOT = Path(__file__).parents[1]
 MIRROR = Path(os.environ["AIMK_DATA_MIRROR"]).resolve() if os.environ.get("AIMK_DATA_MIRROR") else None
+HOW_TO_MIRROR = "Fill it with `python -m experiments.fetch --mirror DIR`, or unset it to skip such tests."
+PUBLISHED_RECORDS = [ROOT / "results" / run / "run.json" for run in ("paper", "replication")]
+
+
+def published_sets():
+    """The catalogue's sets that the published runs had. A mirror must have them all."""
+    records = [json.loads(path.read_bytes()) for path in PUBLISHED_RECORDS]
+    had = {name for record in records for name in record["data"]}
+    return [name for name in names_in(CATALOGUE) if name in had]
+
+
+def is_at_hand(name):
+    entry = read_entry(name)
+    return bool(entry.builtin or (MIRROR and all((MIRROR / file["path"]).exists() for file in entry.files)))
 
 
 def skip_unless_at_hand(name):
-    entry = read_entry(name)
-    if not entry.builtin and not (MIRROR and all((MIRROR / file["path"]).exists() for file in entry.files)):
-        pytest.skip("needs a data set that is not in the folder AIMK_DATA_MIRROR (see docs/reproducing.md)")
+    """Skip the test if the set is absent. Fail it instead if a mirror is named, and should have the set."""
+    if is_at_hand(name):
+        return
+    if MIRROR and name in published_sets():
+        fault = f"lacks {name}" if MIRROR.is_dir() else "is not a folder"
+        pytest.fail(f"AIMK_DATA_MIRROR ({MIRROR}) {fault}. {HOW_TO_MIRROR}", pytrace=False)
+    pytest.skip("needs a data set that is not in the folder AIMK_DATA_MIRROR (see docs/reproducing.md)")
 
 
 def real_data(name):
@@ -42,6 +63,7 @@ def start_python(*arguments, cwd=None, stdin=subprocess.DEVNULL, **environment):
         env=os.environ | {key: str(value) for key, value in environment.items()},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
+        encoding="utf-8",
         errors="replace",
     )
 

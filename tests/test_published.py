@@ -7,7 +7,7 @@ import pytest
 from experiments.config.reading import read_yaml
 from experiments.data.catalogue import read_entry
 from experiments.locations import CONF
-from tests.support import MIRROR, ROOT, finish, read_csv, skip_unless_at_hand, start_python
+from tests.support import MIRROR, ROOT, finish, published_sets, read_csv, skip_unless_at_hand, start_python
 
 PUBLISHED, REPLICATION = ROOT / "results" / "paper", ROOT / "results" / "replication"
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
@@ -56,6 +56,12 @@ def test_the_readme_gives_the_finding_of_the_replication():
     rows = [row for row in read_csv(REPLICATION / "replication.csv") if "better" in row["Control"]]
     assert len(rows) == 3
     assert all(f"{row['Wins']} : {row['Losses']}" in README for row in rows)
+
+
+@pytest.mark.regression
+def test_the_mirror_has_every_set_of_the_published_runs():
+    for name in published_sets():
+        skip_unless_at_hand(name)
 
 
 def recomputed_into(folder, *arguments):
