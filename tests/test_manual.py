@@ -49,6 +49,7 @@ def test_docstring_examples(name):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
 @pages_with("sh")
 def test_shell_examples(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -56,7 +57,7 @@ def test_shell_examples(page, tmp_path):
     environment["AIMK_CACHE_DIR"] = str(tmp_path / "cache")
     for language, code in blocks(page, "sh|python|yaml"):
         if language != "sh":  # A file, which its first line names.
-            (tmp_path / code.split()[1]).write_text(code)
+            (tmp_path / code.split()[1]).write_text(code, encoding="utf-8")
             continue
         done = subprocess.run(["sh", "-ec", code], cwd=tmp_path, env=environment, capture_output=True)
         assert done.returncode == 0, done.stderr.decode()

@@ -7,15 +7,37 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 45
     env:
-      AIMK_DATA_MIRROR: ${{ github.workspace }}/../mirror
+      AIMK_DATA_MIRROR: /tmp/aimk-mirror
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
       - run: pip install uv
-      - name: Fetch the data for the regression
-        # If upstream is down, the tests still run, and list the sets that they skip.
-        continue-on-error: true
-        run: uv run python -m experiments.fetch --mirror "$AIMK_DATA_MIRROR"
+      - name: Keep the data between runs, so that they do not depend on upstream
+        uses: actions/cache@v4
+        with:
+          path: ${{ env.AIMK_DATA_MIRROR }}
+          key: mirror-${{ hashFiles('datasets/*.yaml') }}
+          restore-keys: mirror-
+      - name: Fetch the data of the published runs
+        shell: bash
+        run: >-
+          uv run --frozen python -c 'from tests.support import published_sets; print(*published_sets())'
+          | xargs uv run --frozen python -m experiments.fetch --mirror "$AIMK_DATA_MIRROR"
       - run: .ci/run
+  quick:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest, ubuntu-24.04-arm]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: pip install uv
+      - run: uv run --frozen python .ci/compile.py
+      - run: uv run --frozen pytest -m "not slow"

@@ -1,4 +1,5 @@
 import io
+import shutil
 
 import numpy as np
 import openpyxl
@@ -49,7 +50,8 @@ def test_the_papers_method_gives_the_papers_score(cluster):
 
 def test_warns_of_the_id_in_breast_cancer(cluster):
     skip_unless_at_hand("breast-cancer")
-    assert "'feature 1' decides 100.0%" in cluster(f"{MIRROR}/libsvm/binary/breast-cancer -k 2")
+    shutil.copyfile(MIRROR / "libsvm/binary/breast-cancer", "breast-cancer")
+    assert "'feature 1' decides 100.0%" in cluster("breast-cancer -k 2")
 
 
 def test_text_stays_text_and_no_row_or_column_is_lost(cluster):

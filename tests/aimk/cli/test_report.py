@@ -1,6 +1,7 @@
 """The page of `--report`, in a real browser."""
 
 import shutil
+import sys
 
 import pandas as pd
 import pytest
@@ -8,14 +9,16 @@ from playwright.sync_api import sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 MARKUP = "<img src=x onerror=\"document.title='ran'\"> $\\b$ &amp; {{ 7 * 7 }}"
+# Windows allows no angle brackets in a file's name.
+FILE = "&lt;.csv" if sys.platform == "win32" else "<i>.csv"
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium, which .ci/run installs")
 def test_the_page_stands_alone_fits_a_phone_and_shows_text_as_text(aimk, customers, tmp_path):
     customers["name"] += " </td><script>alert(1)</script>"
-    customers.rename(columns={"age": MARKUP, "income": "income" * 30}).to_csv("<i>.csv", index=False)
-    aimk("cluster <i>.csv -k 2-5 --scale --report report.html --out out.csv")
+    customers.rename(columns={"age": MARKUP, "income": "income" * 30}).to_csv(FILE, index=False)
+    aimk(f"cluster {FILE} -k 2-5 --scale --report report.html --out out.csv")
     rows = pd.read_csv("out.csv")
     with sync_playwright() as playwright:
         page, requests = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True), []
@@ -25,7 +28,7 @@ def test_the_page_stands_alone_fits_a_phone_and_shows_text_as_text(aimk, custome
             page.goto((tmp_path / "report.html").as_uri())
             assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert {url for url in requests if not url.startswith("data:")} == {page.url}
-        assert page.title() == "Clusters in <i>.csv"
+        assert page.title() == f"Clusters in {FILE}"
         assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
         assert page.locator("script").count() == 0
         assert page.locator(".chosen th").inner_text() == "3"
