@@ -7,6 +7,8 @@ from itertools import product
 import pytest
 from packaging import tags
 from packaging.markers import Marker
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import parse_wheel_filename
 
 from tests.support import ROOT
@@ -86,4 +88,16 @@ def test_it_names_only_the_public_index():
     assert set(re.findall(r'"(\w+://[^/"]*)', LOCK_TEXT)) == {
         "https://pypi.org",
         "https://files.pythonhosted.org",
+    }
+
+
+def test_it_was_made_from_todays_dependencies():
+    """CI installs it with `--frozen`, which does not check this."""
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    (project,) = (package for package in PACKAGES if package["name"] == "aimk")
+    locked = [
+        each for each in project["metadata"]["requires-dist"] if "extra ==" not in each.get("marker", "")
+    ]
+    assert {(each["name"], SpecifierSet(each.get("specifier", ""))) for each in locked} == {
+        (each.name, each.specifier) for each in map(Requirement, declared)
     }
