@@ -13,7 +13,7 @@ from aimk._types import Floats
 
 
 class AIMKInit(BaseEstimator):
-    """A callable `init` for `KMeans`, `MiniBatchKMeans` and `BisectingKMeans`.
+    """A callable `init` for `KMeans`, `MiniBatchKMeans` and, from scikit-learn 1.9 on, `BisectingKMeans`.
 
     scikit-learn calls it once per restart; the last answer is remembered, so the tree is built once. It
     passes dense data with the mean subtracted. That rounds the distances anew, so on data with tied distances

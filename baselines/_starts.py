@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial.distance import cdist
 from sklearn.cluster import kmeans_plusplus
 
 from aimk import aimk_centers
+from aimk._kernels import squares_to_own
 from aimk._types import Floats, Ints
 from baselines._settings import check_choice
 
@@ -30,4 +30,5 @@ def max_min(first: int, k: int, separation: Callable[[int], Floats]) -> list[int
 
 
 def distances_from(points: Floats, item: int) -> Floats:
-    return cdist(points[item : item + 1], points)[0]
+    """Distances with the squares added in feature order. SciPy's `cdist` rounds otherwise on ARM."""
+    return np.sqrt(squares_to_own(points, points[[item]], np.zeros(len(points), np.int64)))

@@ -84,11 +84,11 @@ grids:
     runs: 5
   initializers:
     datasets: [normal, franti, birch]
-    algorithms: [aimk-plain, aimk-refined, sklearn-1, sklearn-10, bkmeans, var-part]
+    algorithms: [aimk-plain, aimk-refined, search-kmeans++, search-random, sklearn-1, sklearn-10, bkmeans, var-part]
   records:
     datasets: [hg]
     k: [2, 5, 10, 20, 50]
-    algorithms: [aimk-refined, aimk-thorough, sklearn-10, bkmeans]
+    algorithms: [aimk-refined, search-kmeans++, search-random, aimk-thorough, sklearn-10, bkmeans]
     runs: 1
   transfer:
     datasets: [normal, franti]

@@ -78,7 +78,7 @@ def recomputed(tmp_path_factory):
         tmp_path_factory.mktemp("regression"),
         f"parts=[{tables},fair,explanations,initializers,transfer,replication]",
         # scikit-learn's k-means, on which bkmeans builds, gives other scores on another BLAS kernel.
-        "grids.initializers.algorithms=[aimk-plain,aimk-refined,var-part]",
+        "grids.initializers.algorithms=[aimk-plain,aimk-refined,search-random,var-part]",
         # On their larger sets, these experiments would take as long as all the others.
         f"grids.transfer.datasets=[{small}]",
         "grids.transfer_modes.datasets=[zoo,soybean-small]",

@@ -2,8 +2,9 @@ import pickle
 
 import numpy as np
 import pytest
+import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.spatial.distance import cdist
+from packaging.version import Version
 from sklearn.base import clone
 from sklearn.cluster import BisectingKMeans, KMeans, MiniBatchKMeans
 from sklearn.datasets import load_wine, make_blobs
@@ -57,7 +58,7 @@ def test_auto_keeps_the_lambda_of_lower_sse():
 
 def test_predict_transform_and_score():
     model, new = AIMKMeans(3).fit(BLOBS), BLOBS[:50] + 1
-    distances = cdist(new, model.cluster_centers_)
+    distances = oracle.distances(new, model.cluster_centers_)
     assert_array_equal(model.predict(BLOBS), model.labels_)
     assert_array_equal(model.transform(new), distances)
     assert model.score(new) == pytest.approx(-np.square(distances.min(axis=1)).sum())
@@ -98,5 +99,7 @@ def test_an_init_answers_anew_when_data_or_settings_change():
 
 @pytest.mark.parametrize("kind", [KMeans, MiniBatchKMeans, BisectingKMeans])
 def test_as_the_init_of_scikit_learns_estimators(kind):
+    if kind is BisectingKMeans and Version(sklearn.__version__) < Version("1.9"):
+        pytest.skip("before scikit-learn 1.9, it refuses any callable init for more than two clusters")
     model = pickle.loads(pickle.dumps(clone(kind(3, init=AIMKInit(), random_state=0)).fit(BLOBS)))
     assert adjusted_rand_score(BLOB_LABELS, model.predict(BLOBS)) == 1

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
-from scipy.spatial.distance import cdist as distances_between
+from scipy.spatial.distance import cdist
+
+from tests import oracle
 
 
 def _log_uniform(random, low, high):
@@ -106,7 +108,7 @@ def random_problem(seed):
 def sse_about(X, centers, weights):
     """Of the rows about their nearest centres."""
     X = X.toarray() if sparse.issparse(X) else X
-    squares = np.square(distances_between(X, centers).min(axis=1))
+    squares = np.square(cdist(X, centers).min(axis=1))
     return squares.sum() if weights is None else weights @ squares
 
 
@@ -123,7 +125,7 @@ def assert_is_consistent(model, X, weights):
     """The labels, the SSE, the number of clusters and the centres agree with plain NumPy."""
     X = np.asarray(X.toarray() if sparse.issparse(X) else X, float)
     weights = np.ones(len(X)) if weights is None else np.asarray(weights, float)
-    distances = distances_between(X, model.cluster_centers_)
+    distances = oracle.distances(X, model.cluster_centers_)
     assert_array_equal(model.labels_, distances.argmin(axis=1))
     assert_allclose(model.inertia_, weights @ np.square(distances.min(axis=1)), rtol=1e-7, atol=1e-300)
     n_distinct = len(np.unique(X[weights > 0], axis=0))

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
-from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.feature_extraction.text import HashingVectorizer
 from sklearn.metrics import adjusted_rand_score
 
 from aimk import AIMKMeans
+from tests import oracle
 
 
 def peak_bytes(call):
@@ -36,7 +36,7 @@ def word_counts(n_rows, n_columns, seed=0):
 def test_a_sparse_fit_agrees_with_dense_distances_and_beats_scikit_learn(k):
     X = word_counts(2500, 800)
     model = AIMKMeans(k).fit(X)
-    distances = cdist(X.toarray(), model.cluster_centers_)
+    distances = oracle.distances(X.toarray(), model.cluster_centers_)
     assert_array_equal(model.labels_, distances.argmin(axis=1))
     assert_array_equal(model.predict(X), model.labels_)
     assert_allclose(model.transform(X), distances, atol=1e-6)
@@ -48,7 +48,7 @@ def test_ties_between_sparse_rows_and_centres_go_to_the_lowest():
     X = word_counts(2500, 800) * 0.1
     model = AIMKMeans(20, effort=0.1).fit(X)
     model.cluster_centers_ = X[100:120].toarray()
-    assert_array_equal(model.predict(X), cdist(X.toarray(), model.cluster_centers_).argmin(axis=1))
+    assert_array_equal(model.predict(X), oracle.distances(X.toarray(), model.cluster_centers_).argmin(axis=1))
 
 
 def test_sparse_weights_equal_copies_in_any_order_and_on_any_threads(monkeypatch):

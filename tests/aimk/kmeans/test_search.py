@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
-from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.datasets import load_digits, load_iris, make_blobs
 
 from aimk import AIMKMeans
+from tests import oracle
 from tests.aimk.kmeans.shapes import sse_about_means
 from tests.strategies import KINDS, arrays, make
 from tests.support import finish, start_python
@@ -34,7 +34,7 @@ def test_whole_weights_equal_copies_in_any_order(X, k, seed):
     weights[:k] += 1
     model = AIMKMeans(k, effort=0.3).fit(X, sample_weight=weights)
     assert_same_fit(model, AIMKMeans(k, effort=0.3).fit(random.permutation(X.repeat(weights, axis=0))))
-    distances = cdist(X, model.cluster_centers_)
+    distances = oracle.distances(X, model.cluster_centers_)
     assert_array_equal(model.labels_, distances.argmin(axis=1))
     assert_allclose(model.inertia_, weights @ np.square(distances.min(axis=1)), atol=1e-300)
     assert model.cluster_centers_.tolist() == sorted(model.cluster_centers_.tolist())
@@ -48,7 +48,7 @@ def test_large_arrays_on_any_threads_and_in_any_order(kind, n_features, monkeypa
         monkeypatch.setenv("OMP_NUM_THREADS", threads)
         models.append(AIMKMeans(24, effort=0.2).fit(rows))
     assert_same_fit(*models)
-    assert_array_equal(models[0].labels_, cdist(X, models[0].cluster_centers_).argmin(axis=1))
+    assert_array_equal(models[0].labels_, oracle.distances(X, models[0].cluster_centers_).argmin(axis=1))
 
 
 @pytest.mark.parametrize("code", [999999, 9999999999, -1e15, 1e20, 9.96921e36])

@@ -16,7 +16,7 @@ from aimk._kmeans.dense_scan import (
     screening_error,
 )
 from aimk._kmeans.summary import summary_of
-from tests.aimk.kmeans.shapes import distances_between
+from tests import oracle
 from tests.strategies import make
 
 
@@ -48,7 +48,7 @@ def test_a_coreset_keeps_far_points_and_estimates_the_sse_of_other_centres():
     assert_array_equal(indices[:5], range(5))
     assert_array_equal(weights[:5], 1)
     for centers in X[:9], X[:30], X[50:53]:
-        squares = np.square(distances_between(X, centers).min(axis=1))
+        squares = np.square(oracle.distances(X, centers).min(axis=1))
         assert_allclose(weights @ squares[indices], squares.sum(), rtol=0.05)
 
 
@@ -78,6 +78,6 @@ def test_rows_next_to_the_boundary_between_two_centres(n_features, offset):
     centers = np.vstack([random.normal(size=(5, n_features)) - 50, pair])
     nudges = random.choice([-1, 1], (2000, 1)) * 10 ** random.uniform(-17, -2, (2000, 1))
     X = pair.mean(axis=0) + nudges * (pair[1] - pair[0])
-    expected = distances_between(X, centers).argmin(axis=1)
+    expected = oracle.distances(X, centers).argmin(axis=1)
     assert set(expected) == {5, 6}
     assert_array_equal(nearest_centers(X, centers), expected)
