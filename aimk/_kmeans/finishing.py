@@ -60,7 +60,7 @@ def finished(X: Matrix, rows: Ints, columns: Ints | slice, points: Points, found
         squared_distances = points.squares(found, own_labels)
         if not squared_distances.any():
             break
-        totals = np.bincount(own_labels, points.weights, len(found))
+        totals = np.bincount(own_labels, points.weights, len(found)).astype(float)
         if totals.all():
             means = means_of_labels(points, own_labels, len(found))
             if _are_near_means(found, means, totals, (squared_distances * points.weights).sum()):

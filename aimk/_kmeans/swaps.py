@@ -56,7 +56,7 @@ def _best_new_centers(moves: Moves, partition: Partition, least_gain: float) -> 
     chosen, chosen_gains = [np.empty(0, np.int64)], [np.empty(0)]
     while len(members):
         savings = pair_weights * np.maximum(to_center[members] - to_candidate, 0)
-        gains = np.bincount(candidates, savings, len(sample))
+        gains = np.bincount(candidates, savings, len(sample)).astype(float)
         by_gain = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > least_gain)]
         best = by_gain[np.unique(labels[by_gain], return_index=True)[1]]
         chosen.append(sample[best])

@@ -58,7 +58,7 @@ def _faiss_centers(X: Matrix, k: int) -> Floats:
     model = faiss.Kmeans(rows.shape[1], k, min_points_per_centroid=1)  # That setting only silences a warning.
     model.train(rows)
     model.assign(rows)  # The other fits label all rows too.
-    return model.centroids
+    return np.asarray(model.centroids, np.float64)
 
 
 def race(workload: Workload, n_seeds: int) -> Race:
