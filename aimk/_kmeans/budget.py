@@ -8,8 +8,8 @@ together.
 import math
 from collections.abc import Callable
 
-# On large data, this many passes take well under the time of one scikit-learn run.
-_PASSES_ON_LARGE_DATA = 40
+# On large data, this many passes and the steps after them take well under the time of one scikit-learn run.
+_PASSES_ON_LARGE_DATA = 32
 # Smaller data gets more passes, as long as they take no more than about a tenth of a second,
 _BRIEF_WORK = 4e8
 # but no more than these, which stay under the time of ten such runs.
