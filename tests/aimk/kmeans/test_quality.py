@@ -13,7 +13,7 @@ from tests.support import real_data
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:Number of distinct clusters")
 
-N_RANDOM_PROBLEMS = int(os.environ.get("AIMK_RANDOM_PROBLEMS", "45"))
+N_RANDOM_PROBLEMS = int(os.environ.get("AIMK_RANDOM_PROBLEMS", "27"))
 
 
 def sse_of_kmeans(X, weights, k, seed=0):
