@@ -16,7 +16,7 @@ from aimk._arrays import dense_rows
 from aimk._kmeans import sse_to_nearest
 from aimk._types import Floats, Matrix
 from experiments.benchmark.timing import timed
-from experiments.benchmark.workloads import HELD_OUT, Workload
+from experiments.benchmark.workloads import Workload
 from experiments.output.figures import BLUE, GREY, ORANGE, new_figure
 from experiments.output.model import Picture, Table, plain_row
 
@@ -119,7 +119,7 @@ def fits_table(races: list[Race], file_name: str) -> Table:
     return table
 
 
-def fits_picture(races: list[Race]) -> Picture:
+def fits_picture(races: list[Race], file_name: str) -> Picture:
     def draw() -> Any:
         n_columns = min(_PLOTS_IN_A_ROW, len(races) + 1)
         n_rows = math.ceil((len(races) + 1) / n_columns)  # The last place holds the legend.
@@ -134,8 +134,7 @@ def fits_picture(races: list[Race]) -> Picture:
             for runs, style, colour, label in series:
                 percents = [100 * (run.sse / each.reference.sse - 1) for run in runs]
                 axes.semilogx([run.seconds for run in runs], percents, style, color=colour, ms=4, label=label)
-            name = each.workload.name
-            axes.set_title(f"{name} (held out)" if name in HELD_OUT else name)
+            axes.set_title(each.workload.name)
             axes.xaxis.set_major_formatter("{x:g}")
             axes.tick_params(which="minor", labelbottom=False)
             axes.grid(alpha=0.3)
@@ -146,4 +145,4 @@ def fits_picture(races: list[Race]) -> Picture:
         figure.supylabel("SSE above scikit-learn's mean (%)", fontsize="medium")
         return figure
 
-    return Picture("workloads", "SSE against time", draw)
+    return Picture(file_name, "SSE against time", draw)

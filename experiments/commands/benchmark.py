@@ -9,7 +9,7 @@ from aimk._errors import InputError
 from aimk._kernels import thread_count
 from aimk._types import Floats
 from experiments.benchmark import inputs
-from experiments.benchmark.workloads import CLUSTERS, FROM_FILES, HELD_OUT, Workload, workload
+from experiments.benchmark.workloads import CLUSTERS, FROM_FILES, HELD_OUT, TUNED_ON, Workload, workload
 from experiments.data.download import UnavailableError
 from experiments.output.figures import write_picture
 from experiments.output.model import Table
@@ -89,12 +89,10 @@ def _benchmark(options: argparse.Namespace) -> None:
     print(f"{hardware()}; {thread_count()} threads; {', '.join(map(' '.join, packages.items()))}", flush=True)
     seeding, kmeans = (list(_cases(names, options.rows)) for names in (options.seeding, options.kmeans))
     races = [fits.race(each, options.seeds) for each in list(_workloads(options))]
-    if tuned_on := [race for race in races if race.workload.name not in HELD_OUT]:
-        publish(fits.fits_table(tuned_on, "workloads"))
-    if held_out := [race for race in races if race.workload.name in HELD_OUT]:
-        publish(fits.fits_table(held_out, "workloads_held_out"))
-    if races:
-        write_picture(fits.fits_picture(races), options.output_dir)
+    for file_name, names in ("workloads", TUNED_ON), ("workloads_held_out", HELD_OUT):
+        if group := [race for race in races if race.workload.name in names]:
+            publish(fits.fits_table(group, file_name))
+            write_picture(fits.fits_picture(group, file_name), options.output_dir)
     publish(measures.seeding_table(seeding))
     publish(measures.kmeans_table(kmeans))
     table, picture = measures.growth(options.rows)
