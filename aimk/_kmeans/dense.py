@@ -8,23 +8,20 @@ from aimk._kernels import BATCH, fill_squared_distances_to_own, in_chunks
 from aimk._kmeans.dense_descent import EXACT_SCAN_WORK, THREADED_WORK, advance, new_workspace
 from aimk._kmeans.dense_scan import (
     FRAME_ROWS,
-    NO_LABEL,
     Assignment,
     Frame,
-    Screen,
     frame_around,
     new_batch,
     new_screen,
     pack_centers,
     scan,
 )
+from aimk._kmeans.nearest import nearest_of_rows
 from aimk._kmeans.partition import Partition
 from aimk._types import Floats, Ints, Matrix
 
 # Points with up to this many values in all are copied side by side, where the processor's cache holds them.
 _MAX_VALUES_COPIED = 1 << 18
-# Rows are labelled in blocks, so that their work space stays small.
-_ROWS_PER_BLOCK = 1 << 14
 # A smaller chunk of work would not repay handing it to a thread.
 _MIN_CHUNK_WORK = THREADED_WORK / 4
 
@@ -55,26 +52,7 @@ class DensePoints:
         return (n_clusters + 2) * (self.n_features + 16) / 14 + 1.5 * self.n_features + 45
 
     def nearest(self, centers: Floats) -> Ints:
-        labels = np.empty(len(self._rows), np.int32)
-        screen = new_screen(self._frame, centers, cluster_weights=np.full(len(centers), np.inf))
-        pack_centers(screen)
-
-        def work(start: int, stop: int) -> None:
-            for first in range(start, stop, _ROWS_PER_BLOCK):
-                block = slice(first, min(first + _ROWS_PER_BLOCK, stop))
-                self._fill_nearest(self._rows[block], screen, out=labels[block])
-
-        in_chunks(work, len(labels), _chunk_size(self.scan_work(len(centers))))
-        return labels
-
-    def _fill_nearest(self, rows: Ints, screen: Screen, out: Ints) -> None:
-        """Write each row's nearest centre to `out`. That is the alternative of a point without a label."""
-        n_rows = len(rows)
-        assignment = Assignment(
-            labels=np.full(n_rows, NO_LABEL, np.int32), alternatives=out, slack=np.empty(n_rows, np.float32)
-        )
-        weights, queue = np.ones(n_rows), np.arange(n_rows, dtype=np.int32)
-        scan(self._X, rows, weights, screen, new_batch(self.n_features), queue, assignment)
+        return nearest_of_rows(self._X, self._rows, centers, self._frame)
 
     def squared_distances(self, centers: Floats, labels: Ints) -> Floats:
         out = np.empty(len(labels))
