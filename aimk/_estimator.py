@@ -93,7 +93,8 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     lam_ : float or None
         The λ of the start that was kept. None unless `init` is "aimk".
     init_rows_ : ndarray of shape (n_clusters,) or None
-        The rows of that start. None if `init` is a callable or centres.
+        The rows of that start. None if `init` is a callable or centres. With `refine` and `sample_size`
+        "auto", AIMK chooses at most 128, and the others are rows at which the search split clusters.
     n_features_in_ : int
     feature_names_in_ : ndarray of shape (n_features_in_,)
         Only if X has string column names.

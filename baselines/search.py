@@ -19,4 +19,4 @@ def cluster(X: Floats, k: int, random_state: int, init: str = "k-means++") -> In
         rows = random.choice(len(points), count, replace=False)
     else:
         rows = starting_rows(points, count, random_state, init)
-    return optimiser.run([points[rows]])[0].labels
+    return optimiser.run([points[rows]]).clustering.labels

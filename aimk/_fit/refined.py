@@ -57,14 +57,24 @@ def _fit_from_other_start(X: Matrix, weights: Floats | None, settings: Settings)
 
     optimiser = _optimiser(X, weights, settings, random_state_of(settings.random_state))
     start = initialisation_for_search(X, weights, optimiser, settings)
-    clustering, _ = optimiser.run([start.centers])
+    clustering = optimiser.run([start.centers]).clustering
     return Fit(*clustering, start.lam, start.rows, len(optimiser.distinct_rows))
+
+
+def _first_different(groups_of_rows: list[Ints], count: int) -> Ints:
+    """Return the first `count` different rows of these groups. If they are too few, some are taken twice."""
+    rows = np.concatenate([group[:count] for group in groups_of_rows]).astype(np.int64)
+    return np.resize(rows[np.sort(np.unique(rows, return_index=True)[1])], count)
 
 
 def refined_fit(X: Matrix, weights: Floats | None, settings: Settings) -> Fit:
     if not settings.starts_from_aimk:
         return _fit_from_other_start(X, weights, settings)
     optimiser = _optimiser(X, weights, settings, random_from(settings.random_state))
-    starts = _aimk_starts(X, optimiser, settings)
-    clustering, kept = optimiser.run([X[start.rows] for start in starts])
-    return Fit(*clustering, starts[kept].lam, starts[kept].rows, len(optimiser.distinct_rows))
+    n_initial = optimiser.min_initial_centers if settings.sample_size == "auto" else settings.n_clusters
+    starts = _aimk_starts(X, optimiser, settings._replace(n_clusters=n_initial))
+    clustering, kept, seed_rows = optimiser.run([X[start.rows] for start in starts])
+    rows = starts[kept].rows
+    if n_initial < settings.n_clusters:
+        rows = _first_different([rows, seed_rows, optimiser.distinct_rows], settings.n_clusters)
+    return Fit(*clustering, starts[kept].lam, rows, len(optimiser.distinct_rows))

@@ -16,6 +16,7 @@ from aimk._kernels.distance import (
 )
 from aimk._kernels.equal_rows import group_equal_rows
 from aimk._kernels.jit import allocator, inlined, kernel, kernel_by_dtype
+from aimk._kernels.listed import WIDTH, cheapest_listed, screen_listed, squared_distance_by_lanes
 from aimk._kernels.memory import PREFETCHED_AHEAD, lower_atomically, prefetch
 from aimk._kernels.screening import (
     BATCH,
@@ -53,6 +54,7 @@ __all__ = [
     "LANES",
     "PREFETCHED_AHEAD",
     "SHORT",
+    "WIDTH",
     "Copies",
     "Emitter",
     "Scratch",
@@ -63,6 +65,7 @@ __all__ = [
     "box_farthest",
     "box_nearest",
     "box_nearest_along",
+    "cheapest_listed",
     "empty_shortlists",
     "fill_panel",
     "fill_squared_distances_to_own",
@@ -83,7 +86,9 @@ __all__ = [
     "new_scratch",
     "panel_squared_distances",
     "prefetch",
+    "screen_listed",
     "squared_distance",
+    "squared_distance_by_lanes",
     "squared_distances_from",
     "squared_distances_to_own",
     "squared_distances_to_panels",

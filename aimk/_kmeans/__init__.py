@@ -6,16 +6,21 @@ local minimum: a split-and-merge step, and a crossover with an independent resta
 from the centres of the one before. On all points, centre swaps then pick up small groups that the coresets
 missed, and a last descent converges. Data with one feature is solved exactly instead.
 
+Many clusters are grown from few by splitting, and dense points then meet only the centres near their own.
+
 Read in this order:
 
 1. `optimiser`: the entry point. `canonical` prepares its input, and `finishing` its result.
 2. `multilevel`: the levels, with their `budget` and each one's `coreset`.
-3. `search` and `swaps`: the ways out of a local minimum, which are built from the `operators`.
+3. `search` and `swaps`: the ways out of a local minimum, which are built from the `operators`, as is `growth`.
 4. `partition`: a solution, and the rounds of a descent.
 5. `points`: the interface to the data. `dense` implements it with `dense_descent` and `dense_scan`, and
-   `sparse` with `sparse_kernels`.
+   `sparse` with `sparse_kernels`. For many clusters, `neighbor_points` does, with `neighbor_scan` and
+   `neighbor_graph`.
 
-`one_dimension` (the exact solver), `labelling` (prediction) and `lloyd` (the warm start) can be read alone.
+`one_dimension` (the exact solver), `labelling` (prediction, with `nearest` and `few_rows`) and `lloyd` (the
+warm start) can be read alone.
+
 In shapes, n counts points, d features and k clusters. The SSE is the weighted sum of squared distances from
 the points to their centres.
 """

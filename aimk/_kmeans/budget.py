@@ -8,6 +8,8 @@ constants of the search were tuned together, on the workloads and the record cas
 import math
 from collections.abc import Callable
 
+from aimk._kmeans.points import Points
+
 # With the steps that follow them, these passes take well under the time of one scikit-learn run.
 _PASSES_ON_LARGE_DATA = 32
 # About a tenth of a second. Smaller data gets more passes, since so short a wait is hardly noticed.
@@ -16,6 +18,13 @@ _BRIEF_WORK = 4e8
 _MAX_PASSES = 300
 # An allowance on top of that cap, because on tiny data the overhead of Python outweighs the passes.
 _OVERHEAD_WORK = 1.5e7
+
+# Up to this many clusters, all begin at initial centres and a point meets every centre. More are grown from
+# so many, and a dense point meets only those near its own, which from here on is quicker.
+FEW_CLUSTERS = 128
+# A scan among neighbours misses some moves, so the budget grows with k until it pays for this many times as
+# many of them.
+_MAX_GAIN_IN_PASSES = 1.6
 
 # The first coreset is sized so that the budget would pay for this many passes over it.
 _PASSES_ON_CORESET = 600
@@ -44,6 +53,14 @@ class WorkCounter:
         self._report(int(work))
 
 
+def budgeted_scan_work(points: Points, n_clusters: int) -> float:
+    """Return the work for each point of the passes by which the budget is set."""
+    if n_clusters <= FEW_CLUSTERS:
+        return points.scan_work(n_clusters)
+    of_neighbors = _MAX_GAIN_IN_PASSES * points.for_many_clusters().scan_work(n_clusters)
+    return min(points.scan_work(n_clusters), max(points.scan_work(FEW_CLUSTERS), of_neighbors))
+
+
 def default_budget(pass_work: float) -> float:
     """Return the budget at effort 1, given the work of one pass."""
     cap = _MAX_PASSES * pass_work + _OVERHEAD_WORK
@@ -53,7 +70,9 @@ def default_budget(pass_work: float) -> float:
 def coreset_sizes(n_points: int, n_clusters: int, passes: float) -> list[int]:
     """Return the ascending sizes of none, one or two coresets, for a budget of `passes` passes."""
     affordable = min(n_points * passes / _PASSES_ON_CORESET, _MAX_POINTS_PER_CLUSTER * n_clusters)
-    size = int(max(affordable, _MIN_POINTS_PER_CLUSTER * n_clusters, _MIN_CORESET_SIZE))
+    # The next level begins with an exact labelling, whose work grows with k. So a coreset must be worth more.
+    per_cluster = _MIN_POINTS_PER_CLUSTER * math.sqrt(max(1, n_clusters / FEW_CLUSTERS))
+    size = int(max(affordable, per_cluster * n_clusters, _MIN_CORESET_SIZE))
     if n_points > _MIN_REDUCTION_FOR_SECOND * size and passes >= _MIN_PASSES_FOR_SECOND:
         return [size, math.isqrt(size * n_points)]
     return [size] if n_points > _MIN_REDUCTION * size else []

@@ -45,6 +45,11 @@ class DensePoints:
     def subset(self, indices: Ints, weights: Floats) -> "DensePoints":
         return self.gathered(self._X, self._rows[indices], weights, self._frame)
 
+    def for_many_clusters(self) -> "DensePoints":
+        from aimk._kmeans.neighbor_points import NeighborPoints  # Imported late, as few programs need it.
+
+        return NeighborPoints(self._X, self._rows, self.weights, self._frame)
+
     def dense(self, indices: Ints) -> Floats:
         return self._X.take(self._rows[indices], axis=0).astype(np.float64, copy=False)
 
@@ -62,7 +67,7 @@ class DensePoints:
                 self._X, self._rows[start:stop], centers, labels[start:stop], out[start:stop]
             )
 
-        in_chunks(work, len(out), _chunk_size(work_per_point=self.n_features + 5))
+        in_chunks(work, len(out), chunk_size(work_per_point=self.n_features + 5))
         return out
 
     def squared_distances_between(self, first: Ints, second: Ints) -> Floats:
@@ -93,7 +98,7 @@ class DensePoints:
             return scan(X, rows, weights, screen, batch, workspace.queue[start:stop], assignment)
 
         while count := advance(X, rows, weights, partition, screen, self._batch, workspace, state):
-            n_exact = sum(in_chunks(scan_chunk, count, _chunk_size(self.scan_work(partition.n_clusters))))
+            n_exact = sum(in_chunks(scan_chunk, count, chunk_size(self.scan_work(partition.n_clusters))))
             state["work"] += n_exact * EXACT_SCAN_WORK * partition.centers.size
 
     def ward_neighbors(self, partition: Partition) -> tuple[Ints, Floats]:
@@ -110,6 +115,6 @@ class DensePoints:
         return neighbors, np.square(centers - centers.take(neighbors, axis=0)).sum(axis=1)
 
 
-def _chunk_size(work_per_point: float) -> int:
+def chunk_size(work_per_point: float) -> int:
     """Return the fewest points, in whole batches, that are worth handing to a thread."""
     return BATCH * (1 + int(_MIN_CHUNK_WORK / work_per_point / BATCH))

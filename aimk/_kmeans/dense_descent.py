@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aimk._kernels import PREFETCHED_AHEAD, inlined, kernel_by_dtype, prefetch, squared_distance
+from aimk._kernels import PREFETCHED_AHEAD, inlined, kernel_by_dtype, prefetch, squared_distance_by_lanes
 from aimk._kmeans.dense_scan import Assignment, Batch, Screen, pack_centers_inline, scan_inline
 from aimk._kmeans.partition import OUTDATED, Partition, may_leave, move_if_cheaper, queue_active_points
 from aimk._types import Floats, Ints, Matrix
@@ -105,8 +105,8 @@ def _move_queued(
         if old == new or not may_leave(partition, old, weight):
             continue
         state.work += work_per_point
-        to_own = squared_distance(X, row, centers, old)
-        to_alternative = squared_distance(X, row, centers, new)
+        to_own = squared_distance_by_lanes(X, row, centers, old)
+        to_alternative = squared_distance_by_lanes(X, row, centers, new)
         gain = move_if_cheaper(partition, point, weight, to_own, to_alternative)
         if gain:
             total_gain += gain
@@ -137,7 +137,7 @@ def advance(
         if state.rounds:
             gain = _move_queued(X, rows, weights, partition, queue, state)
             for cluster in range(len(centers)):
-                shift = np.sqrt(squared_distance(previous_centers, cluster, centers, cluster))
+                shift = np.sqrt(squared_distance_by_lanes(previous_centers, cluster, centers, cluster))
                 partition.shifts[cluster] = damping * shift * screen.scale
         count = queue_active_points(partition, queue, state, gain)
         if count == 0:
@@ -147,7 +147,8 @@ def advance(
                 previous_centers[cluster, feature] = centers[cluster, feature]
         pack_centers_inline(screen)
         state.work += len(centers) * (6 * n_features + 30)  # For measuring, copying and packing the centres.
-        if count * state.scan_work > THREADED_WORK or state.work > pause_at:
+        has_graph = partition.neighbors.shape[1] > 0  # Its scans are compiled apart, and only when needed.
+        if has_graph or count * state.scan_work > THREADED_WORK or state.work > pause_at:
             return count
         assignment = Assignment(partition.labels, partition.alternatives, partition.slack)
         n_exact = scan_inline(X, rows, weights, screen, batch, queue[:count], assignment)

@@ -20,6 +20,7 @@ from aimk._kernels import (
     BATCH_LANES,
     CENTERS_AT_ONCE,
     CLUSTER_TERMS,
+    WIDTH,
     inlined,
     kernel,
     kernel_by_dtype,
@@ -51,8 +52,6 @@ _TOLERABLE_ERROR = 0.1
 _MIN_WEIGHT = 1e-30
 # A median of this many rows lies well inside the data, and costs next to nothing.
 FRAME_ROWS = 31
-# The label of a point that is in no cluster.
-NO_LABEL = -1
 
 
 class Frame(NamedTuple):
@@ -71,7 +70,7 @@ class Screen(NamedTuple):
     """(k, d) Shared with the partition, as are the weights (k,)."""
     cluster_weights: Floats
     packed_centers: Singles
-    """The centres in the frame, padded with NaN to a multiple of `CENTERS_AT_ONCE` rows."""
+    """The centres in the frame, padded to `CENTERS_AT_ONCE` rows with NaN, and to `WIDTH` columns with 0."""
     terms: Any
     """The `CLUSTER_TERMS` of each packed centre."""
 
@@ -106,9 +105,9 @@ def frame_around(rows: Floats) -> Frame:
 
 
 def new_screen(frame: Frame, centers: Floats, cluster_weights: Floats) -> Screen:
-    """Return a screen that is not yet packed. Infinite weights make a cost the plain squared distance."""
+    """Return a screen that is not yet packed."""
     n_padded = math.ceil(len(centers) / CENTERS_AT_ONCE) * CENTERS_AT_ONCE
-    packed_centers = np.empty((n_padded, centers.shape[1]), np.float32)
+    packed_centers = np.zeros((n_padded, math.ceil(centers.shape[1] / WIDTH) * WIDTH), np.float32)
     packed_centers[len(centers) :] = np.nan
     terms = np.zeros(n_padded, CLUSTER_TERMS)
     return Screen(frame.origin, frame.scale, centers, cluster_weights, packed_centers, terms)
@@ -141,6 +140,13 @@ def screening_error(n_features: int) -> tuple[float, float]:
 
 
 @inlined
+def is_precise_enough(squared_norm: float, squared_distance: float) -> bool:
+    """Return whether a descent can trust squared distances of this size, if they come from differences."""
+    error = _INPUT_ERROR_BY_NORM * squared_norm + _UNDERFLOW_ERROR
+    return error < _TOLERABLE_ERROR * squared_distance and squared_norm + squared_distance < _MAX_SCREENED
+
+
+@inlined
 def _exact_alternative(X: Matrix, row: int, weight: float, label: int, screen: Screen) -> tuple[int, float]:
     """Return the row's cheapest other cluster in float64, the lowest among equals, and its slack."""
     alternative, to_alternative, to_own = 0, np.inf, 0.0  # The two distances are square roots of costs.
@@ -160,8 +166,7 @@ def scan_inline(
 ) -> int:
     """Set the alternative and the slack of the queued points. Return how many needed exact distances.
 
-    Point p is row `rows[p]` of X (n, d). For a point with `NO_LABEL`, the alternative is exactly its nearest
-    centre. The screen must be packed. Python calls `scan`.
+    Point p is row `rows[p]` of X (n, d). The screen must be packed. Python calls `scan`.
     """
     labels, alternatives, slack = assignment
     n_features, n_exact = X.shape[1], 0
@@ -180,7 +185,7 @@ def scan_inline(
             lanes.label[lane] = label
             lanes.joining_weight[lane] = weight
             # The cost of a point that is nearly all of its cluster would be a division by about 0.
-            is_alone = label != NO_LABEL and weight >= screen.cluster_weights[label] * (1 - relative_error)
+            is_alone = weight >= screen.cluster_weights[label] * (1 - relative_error)
             lanes.leaving_weight[lane] = 0.0 if is_alone else -weight
 
         squared_norms(values, batch.lanes)
@@ -194,12 +199,7 @@ def scan_inline(
             best_cluster, second_cost = lanes.best_cluster[lane], lanes.second_cost[lane]
             error = error_by_norm * squared_norm + _UNDERFLOW_ERROR
             best_at_most = lanes.best_cost[lane] * (1 + relative_error) + error
-            if label == NO_LABEL:
-                is_clear = (
-                    best_at_most * (1 + relative_error) < second_cost * (1 - relative_error) - 2 * error
-                )
-            else:
-                is_clear = error < _TOLERABLE_ERROR * second_cost
+            is_clear = error < _TOLERABLE_ERROR * second_cost
             if not (is_clear and squared_norm < _MAX_SCREENED and best_at_most < _MAX_SCREENED):
                 alternatives[point], slack[point] = _exact_alternative(
                     X, rows[point], weights[point], label, screen

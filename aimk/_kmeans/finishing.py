@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aimk._kernels import squared_distances_to_own
 from aimk._kmeans.labelling import nearest_centers
 from aimk._kmeans.operators import means_of_labels
 from aimk._kmeans.points import Points
@@ -43,7 +44,7 @@ def _sorted_lexicographically(centers: Floats) -> Floats:
 
 def _are_near_means(centers: Floats, means: Floats, cluster_weights: Floats, sse: float) -> bool:
     """Return whether moving the centres to the means would gain too little to be worth a round."""
-    shifts = np.array([np.square(mean - center).sum() for mean, center in zip(means, centers, strict=True)])
+    shifts = squared_distances_to_own(means, centers, np.arange(len(centers)))
     return (cluster_weights * shifts).sum() <= _TOLERANCE * sse
 
 

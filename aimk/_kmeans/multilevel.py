@@ -8,20 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._kmeans.budget import WorkCounter, coreset_sizes, default_budget
+from aimk._kmeans.budget import FEW_CLUSTERS, WorkCounter, budgeted_scan_work, coreset_sizes, default_budget
 from aimk._kmeans.coreset import Coreset, draw_coreset
+from aimk._kmeans.growth import grow
 from aimk._kmeans.operators import Operators
 from aimk._kmeans.partition import OUTDATED, Partition
 from aimk._kmeans.points import Points
 from aimk._kmeans.search import ROUGH_TOLERANCE, repair_initialisation, search, split_and_merge
 from aimk._kmeans.swaps import swap_centers
 from aimk._progress import stage
-from aimk._types import Floats
+from aimk._types import Floats, Ints
 
 # On all points, a descent ends with a round that gains less than this fraction of the SSE.
 _TOLERANCE = 1e-5
 # A coreset's sampling error is far above even this tolerance, so a closer descent would be wasted on it.
 _CORESET_TOLERANCE = 1e-4
+# Among many clusters, another split-and-merge step gains more than a long descent. So beyond `FEW_CLUSTERS`
+# the tolerance rises as k³, up to this.
+_MAX_TOLERANCE = 1e-3
 
 # Each coreset may use this fraction of the remaining budget, which leaves most to the costlier levels.
 _CORESET_BUDGET_FRACTION = 0.35
@@ -42,6 +46,11 @@ _RESTART_PATIENCE = 2
 _LATER_PATIENCE = 3
 # A level with this many points per cluster judges those steps well, so the next level leaves them out.
 _RELIABLE_POINTS_PER_CLUSTER = 1000
+# Initialisations that are to be grown only set the coarse shape, so they are compared on this many points for
+# each centre.
+_SAMPLED_PER_INITIAL_CENTER = 10
+# Together they may use this many passes over those points.
+_SAMPLE_PASSES = 8
 # The search's own random numbers are fixed. The caller varies the initialisations and the coresets.
 _SEED = 0
 
@@ -53,6 +62,8 @@ class Solution(NamedTuple):
     """The index of the one from which the search went on."""
     rounds: int
     """Of the longest descent on all points."""
+    seeds: Ints
+    """The points with which further clusters began, if the initialisation had fewer than k centres."""
 
 
 def _best_initialisation(operators: Operators, initialisations: list[Floats]) -> tuple[int, Partition]:
@@ -87,8 +98,10 @@ class MultilevelSearch:
     """
 
     def __init__(self, points: Points, n_clusters: int, effort: float, offset: float) -> None:
-        self._points, self._n_clusters, self._effort, self._offset = points, n_clusters, effort, offset
-        self._pass_work = len(points.weights) * points.scan_work(n_clusters)
+        self._n_clusters, self._effort, self._offset = n_clusters, effort, offset
+        self._plain_points = points
+        self._points = points if n_clusters <= FEW_CLUSTERS else points.for_many_clusters()
+        self._pass_work = len(points.weights) * budgeted_scan_work(points, n_clusters)
         # An effort above 1 goes on from the result of effort 1, so it can only lower the SSE.
         self._base_budget = min(effort, 1) * default_budget(self._pass_work)
         self._random = np.random.RandomState(_SEED)
@@ -99,13 +112,18 @@ class MultilevelSearch:
             self.first_coreset = draw_coreset(points, points.reference_point(), self._sizes[0], offset)
 
     def solve(self, initialisations: list[Floats]) -> Solution:
-        """Search from the most promising of these (k, d) arrays of centres."""
+        """Search from the most promising of these arrays of centres. Fewer than k centres are grown to k."""
         budget = self._effort * default_budget(self._pass_work)
         with stage("Search", int(budget)) as report:
             operators = self._first_level(WorkCounter(report))
-            initialisation, best = _best_initialisation(operators, initialisations)
-            tolerance = self._tolerance(level=0)
-            best = repair_initialisation(operators, best, tolerance)
+            tolerance, seeds = self._tolerance(level=0), np.empty(0, np.int64)
+            if len(initialisations[0]) == self._n_clusters:
+                initialisation, best = _best_initialisation(operators, initialisations)
+            else:
+                initialisation, centers = self._best_on_sample(operators, initialisations)
+                best, seeds = self._grown(operators, centers)
+            if operators.has_budget:
+                best = repair_initialisation(operators, best, tolerance)
             best = search(operators, best, tolerance, _RESTART_PATIENCE * min(self._effort, 1))
 
             for level in range(1, self._last_level + 1):
@@ -113,18 +131,45 @@ class MultilevelSearch:
                 was_reliable = len(best.labels) >= _RELIABLE_POINTS_PER_CLUSTER * self._n_clusters
                 operators = self._later_level(level, centers, operators.counter)
                 best = operators.from_centers(centers, self._n_clusters)
+                if self._n_clusters > FEW_CLUSTERS:  # This is cheaper than Lloyd's rounds in `finalise`.
+                    operators.descend_briefly(best, ROUGH_TOLERANCE)
                 operators.descend(best, self._tolerance(level))
                 if not was_reliable:
                     best = split_and_merge(operators, best, self._tolerance(level), _LATER_PATIENCE)
 
-            best = swap_centers(operators, best, _TOLERANCE)
+            best = swap_centers(operators, best, self._tolerance(self._last_level), self._effort)
             _final_descent(operators, best, self._base_budget)
             if self._effort > 1:
                 best = self._spend_extra_effort(operators, best, budget)
-        return Solution(self._points.centers(best), initialisation, operators.max_rounds)
+        return Solution(self._points.centers(best), initialisation, operators.max_rounds, seeds)
+
+    def _of_first_level(self, indices: Ints) -> Ints:
+        """Return the indices among all points of these points of level 0."""
+        return indices if self.first_coreset is None else self.first_coreset.indices[indices]
+
+    def _best_on_sample(self, operators: Operators, initialisations: list[Floats]) -> tuple[int, Floats]:
+        """Descend from each array of centres on a few points. Return the best one's index, and its result."""
+        n_centers = len(initialisations[0])
+        weights = operators.points.weights[: _SAMPLED_PER_INITIAL_CENTER * n_centers]
+        sample = self._plain_points.subset(self._of_first_level(np.arange(len(weights))), weights)
+        on_sample = Operators(sample, self._random, operators.counter, limit=0)
+        on_sample.allow(_SAMPLE_PASSES / _INIT_BUDGET_FRACTION * len(weights) * sample.scan_work(n_centers))
+        index, partition = _best_initialisation(on_sample, initialisations)
+        return index, sample.centers(partition)
+
+    def _grown(self, operators: Operators, centers: Floats) -> tuple[Partition, Ints]:
+        """Grow fewer than k centres into a partition of k clusters. Also return the solution's `seeds`."""
+        partition = operators.from_centers(centers, len(centers))
+        operators.recompute(partition)
+        partition, seeds = grow(operators, partition, self._n_clusters)
+        partition = operators.merge_down(partition, self._n_clusters)
+        operators.descend_briefly(partition, ROUGH_TOLERANCE)
+        return partition, self._of_first_level(seeds)
 
     def _tolerance(self, level: int) -> float:
-        return _TOLERANCE if level == self._last_level else _CORESET_TOLERANCE
+        excess = max(self._n_clusters / FEW_CLUSTERS, 1)
+        tolerance = min(_TOLERANCE * excess * excess * excess, _MAX_TOLERANCE)
+        return tolerance if level == self._last_level else max(tolerance, _CORESET_TOLERANCE)
 
     def _first_level(self, counter: WorkCounter) -> Operators:
         """Return the operators of level 0, limited to its part of the budget."""
@@ -155,7 +200,9 @@ class MultilevelSearch:
     def _spend_extra_effort(self, operators: Operators, best: Partition, budget: float) -> Partition:
         """Search on all points with the part of `budget` that exceeds effort 1."""
         operators.limit = operators.counter.spent + budget - self._base_budget
-        found = search(operators, best, _TOLERANCE, _RESTART_PATIENCE * (self._effort - 1))
+        # `best` has converged, and a step that stopped far short of that could seldom beat it.
+        tolerance = min(self._tolerance(self._last_level), _CORESET_TOLERANCE)
+        found = search(operators, best, tolerance, _RESTART_PATIENCE * (self._effort - 1))
         if found is not best:
             _final_descent(operators, found, budget)
         return found

@@ -11,6 +11,8 @@ from aimk._types import Floats, Ints
 _CALL_WORK = 1.2e5
 # The work per point of copying a partition, which is charged with each descent.
 _COPY_WORK = 8
+# The work of a brief descent, in passes. Its first round pays for new statistics too.
+_BRIEF_PASSES = 3.5
 # Labels are renumbered in blocks, since NumPy widens an index array to 64 bits, which would take much memory.
 _POINTS_PER_BLOCK = 1 << 14
 
@@ -42,6 +44,11 @@ class Operators:
     def descend_roughly(self, partition: Partition, tolerance: float) -> None:
         """Descend as `descend` does, but without confirming convergence on all points."""
         self._run(partition, self.limit, tolerance)
+
+    def descend_briefly(self, partition: Partition, tolerance: float) -> None:
+        """Descend roughly for a few passes, whatever the limit is."""
+        work = _BRIEF_PASSES * len(partition.labels) * self.points.scan_work(partition.n_clusters)
+        self._run(partition, self.counter.spent + work, tolerance)
 
     def recompute(self, partition: Partition) -> None:
         """Bring the outdated clusters up to date, and move no point."""
@@ -117,8 +124,7 @@ class Operators:
     def with_singletons(self, partition: Partition, indices: Ints) -> Partition:
         """Return a copy in which each of these distinct points is a new cluster, unless that empties one."""
         moved, sources, counts = [], [], partition.counts.tolist()
-        for point in indices.tolist():
-            source = int(partition.labels[point])
+        for point, source in zip(indices.tolist(), partition.labels[indices].tolist(), strict=True):
             if counts[source] > 1:
                 counts[source] -= 1
                 moved.append(point)
@@ -128,8 +134,11 @@ class Operators:
             labels=partition.labels.copy(),
             alternatives=partition.alternatives.copy(),
             slack=partition.slack.copy(),
-        ).with_clusters(np.concatenate([np.arange(n_old), sources]))
+        ).with_clusters(np.array([*range(n_old), *sources]))
         split.labels[moved] = np.arange(n_old, split.n_clusters)
+        if split.neighbors.size:  # A new cluster lists its source, and then the neighbours of that.
+            split.neighbors[n_old:, 1:] = split.neighbors[n_old:, :-1]
+            split.neighbors[n_old:, 0] = sources
         split.shifts[sources] = split.shifts[n_old:] = OUTDATED
         return split
 
@@ -170,8 +179,8 @@ def _merge_disjoint_pairs(partition: Partition, neighbors: Ints, costs: Floats, 
     targets = np.arange(partition.n_clusters)
     paired: set[int] = set()
     # Two clusters are often each other's neighbour, so twice as many are needed to find the pairs.
-    for absorbed in costs.argsort(kind="stable")[: 2 * max_merges].tolist():
-        kept = int(neighbors[absorbed])
+    cheapest = costs.argsort(kind="stable")[: 2 * max_merges]
+    for absorbed, kept in zip(cheapest.tolist(), neighbors[cheapest].tolist(), strict=True):
         if kept == absorbed:  # The scan found no other cluster with a finite cost.
             kept = (absorbed + 1) % partition.n_clusters
         if len(paired) < 2 * max_merges and absorbed not in paired and kept not in paired:
@@ -184,5 +193,6 @@ def _merge_disjoint_pairs(partition: Partition, neighbors: Ints, costs: Floats, 
         for labels in (merged.labels, merged.alternatives):
             block = labels[first : first + _POINTS_PER_BLOCK]
             block[:] = new_labels.take(block)
+    merged.neighbors[:] = new_labels.take(merged.neighbors)
     merged.shifts[new_labels[~is_kept]] = OUTDATED
     return merged

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from aimk._arrays import check_separation, is_better_dense, only_columns, used_columns
+from aimk._kmeans.budget import FEW_CLUSTERS
 from aimk._kmeans.canonical import canonical_rows
 from aimk._kmeans.dense import DensePoints
 from aimk._kmeans.finishing import finalise
@@ -18,6 +20,14 @@ from aimk._types import Floats, Ints, Matrix
 
 # Weights are raised to this fraction of the largest. That changes no sum, and avoids a division by 0.
 _MIN_WEIGHT = 1e-100
+
+
+class Outcome(NamedTuple):
+    clustering: Clustering
+    initialisation: int
+    """The index of the one from which the search went on."""
+    seed_rows: Ints
+    """The rows of X with which the search began further clusters, if that had fewer than k centres."""
 
 
 def _normalised(weights: Floats) -> Floats:
@@ -68,6 +78,11 @@ class Optimiser:
             self._search = MultilevelSearch(self._points, n_clusters, effort, offset)
 
     @property
+    def min_initial_centers(self) -> int:
+        """How many centres an initialisation needs. The search itself adds the others, if k is large."""
+        return min(self._n_clusters, FEW_CLUSTERS)
+
+    @property
     def coreset_rows(self) -> Ints:
         """The rows of X on which the search begins, in a pseudo-random order. Small data keeps them all."""
         if self._search is None or self._search.first_coreset is None:
@@ -81,14 +96,16 @@ class Optimiser:
             centers if isinstance(centers, np.ndarray) else centers.toarray(), np.float64, order="C"
         )
 
-    def run(self, initialisations: Sequence[Matrix]) -> tuple[Clustering, int]:
-        """Search from the most promising of these (k, d) matrices. Return the result, and that one's index.
+    def run(self, initialisations: Sequence[Matrix]) -> Outcome:
+        """Search from the most promising of these matrices, of k or of `min_initial_centers` centres.
 
         Clusters are numbered by their centres, and the labels are those that `nearest_centers` gives.
         """
         points, n_clusters = self._points, self._n_clusters
         if self._search is None:
-            solution = Solution(_solved_exactly(points, n_clusters), initialisation=0, rounds=1)
+            solution = Solution(
+                _solved_exactly(points, n_clusters), initialisation=0, rounds=1, seeds=np.empty(0, np.int64)
+            )
         else:
             solution = self._search.solve(list(map(self._in_used_columns, initialisations)))
         centers, labels, squared_distances = finalise(
@@ -98,4 +115,5 @@ class Optimiser:
         if len(centers) < n_clusters:  # Spare centres repeat the last, so that the labels in use have no gap.
             centers = centers[np.arange(n_clusters).clip(max=len(centers) - 1)]
         sse = float((squared_distances * self._weights).sum())
-        return Clustering(centers, labels, sse, solution.rounds), solution.initialisation
+        clustering = Clustering(centers, labels, sse, solution.rounds)
+        return Outcome(clustering, solution.initialisation, self.distinct_rows[solution.seeds])

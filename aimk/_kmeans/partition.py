@@ -9,7 +9,8 @@ and D² / (1 + w/W) in another. Its *alternative* is the other cluster of the lo
 A round has three steps:
 
 1. Queue the *active* points: those whose slack is used up by the shifts of their two centres.
-2. *Scan* them, on all threads: compare each with all centres, for its alternative and its new slack.
+2. *Scan* them, on all threads: compare each with the centres, for its alternative and its new slack. Among
+   many clusters, a dense point meets only those in `Partition.neighbors`.
 3. Move, one by one, those for which float64 distances confirm a gain.
 
 So after a local change only the points near it are scanned. The slack resembles the gap between the two
@@ -60,6 +61,8 @@ class Partition(NamedTuple):
     """(k,) Each cluster's largest SSE since it was last recomputed."""
     shifts: Floats
     """(k,) How far each centre has moved since the slacks were last lowered, or `OUTDATED`."""
+    neighbors: Ints
+    """(k, m) The clusters that each one's points are compared with. If m is 0, they meet all."""
 
     @classmethod
     def from_labels(cls, labels: Ints, n_clusters: int, n_features: int) -> Self:
@@ -75,6 +78,7 @@ class Partition(NamedTuple):
             sses=np.zeros(n_clusters),
             peak_sses=np.zeros(n_clusters),
             shifts=np.full(n_clusters, OUTDATED),
+            neighbors=np.empty((n_clusters, 0), np.int32),
         )
 
     @property
@@ -97,6 +101,7 @@ class Partition(NamedTuple):
             sses=self.sses.take(clusters),
             peak_sses=self.peak_sses.take(clusters),
             shifts=self.shifts.take(clusters),
+            neighbors=self.neighbors.take(clusters, axis=0),
         )
 
 

@@ -15,11 +15,14 @@ class Points(Protocol):
     def subset(self, indices: Ints, weights: Floats) -> Self:
         """Return these points, with new weights."""
 
+    def for_many_clusters(self) -> "Points":
+        """Return the same points, whose scans meet only neighbouring centres if they are dense."""
+
     def dense(self, indices: Ints) -> Floats:
         """Return the coordinates of these points, as a float64 array of shape (len(indices), d)."""
 
     def scan_work(self, n_clusters: int) -> float:
-        """Estimate the work of comparing one point with all centres, in the unit of `budget.py`."""
+        """Estimate the work of comparing one point with the centres, in the unit of `budget.py`."""
 
     def nearest(self, centers: Floats) -> Ints:
         """Return each point's nearest of `centers` (k, d) by exact distances, the lowest among equals."""

@@ -13,6 +13,8 @@ crossover for vector quantization").
 
 import numpy as np
 
+from aimk._kmeans.budget import FEW_CLUSTERS
+from aimk._kmeans.growth import grow
 from aimk._kmeans.operators import Operators
 from aimk._kmeans.partition import IMPROVEMENT_FACTOR, Partition
 
@@ -86,10 +88,12 @@ def _merge_and_improve(
 
 
 def _restart(operators: Operators, n_clusters: int, tolerance: float) -> Partition:
-    """Return an independent solution, which begins with 2k random points as centres."""
-    indices = operators.random.randint(len(operators.points.weights), size=2 * n_clusters)
-    pooled = operators.from_centers(operators.points.dense(indices), n_clusters)
+    """Return an independent solution, which begins with 2k random points as centres, or grows from fewer."""
+    n_initial = min(n_clusters, FEW_CLUSTERS)
+    indices = operators.random.randint(len(operators.points.weights), size=2 * n_initial)
+    pooled = operators.from_centers(operators.points.dense(indices), n_initial)
     operators.descend_roughly(pooled, ROUGH_TOLERANCE)
+    pooled, _ = grow(operators, pooled, n_clusters)
     return _merge_and_improve(operators, pooled, n_clusters, tolerance)
 
 

@@ -9,6 +9,7 @@ Ward's cost tells what giving up as many others would lose. With nothing to gain
 
 import numpy as np
 
+from aimk._kmeans.budget import FEW_CLUSTERS
 from aimk._kmeans.coreset import inclusion_probabilities, systematic_sample
 from aimk._kmeans.operators import Operators
 from aimk._kmeans.partition import Partition
@@ -17,6 +18,8 @@ from aimk._types import Floats, Ints
 
 # Swaps take several passes, so they are tried only if together they promise this fraction of the SSE.
 _MIN_EXPECTED_GAIN = 0.005
+# That fraction is raised by at most this factor.
+_MAX_RAISE = 10
 # Swaps that really gain less than this fraction are the last.
 _MIN_GAIN = 0.001
 # A group that holds 1% of the SSE has five points in a sample of this size.
@@ -80,7 +83,7 @@ def _best_new_centers(operators: Operators, partition: Partition, min_gain: floa
     return np.concatenate(chosen)[order], gains[order]
 
 
-def _promising_points(operators: Operators, partition: Partition) -> Ints:
+def _promising_points(operators: Operators, partition: Partition, min_net_gain: float) -> Ints:
     """Return the points where a new centre would gain more than a merge costs, if the net gain is large."""
     neighbors, costs = operators.merge_costs(partition)
     clusters = np.arange(partition.n_clusters)
@@ -89,14 +92,16 @@ def _promising_points(operators: Operators, partition: Partition) -> Ints:
     indices, gains = _best_new_centers(operators, partition, min_gain=costs[0])
     count = min(len(gains), len(costs))
     net_gains = np.maximum(gains[:count] - costs[:count], 0)
-    is_promising = net_gains.sum() > _MIN_EXPECTED_GAIN * partition.sse
+    is_promising = net_gains.sum() > min_net_gain * partition.sse
     return indices[: np.count_nonzero(net_gains) if is_promising else 0]
 
 
-def swap_centers(operators: Operators, best: Partition, tolerance: float) -> Partition:
+def swap_centers(operators: Operators, best: Partition, tolerance: float, effort: float) -> Partition:
     """Return the best partition after swaps, which go on while they gain much. This overrides the limit."""
     work = _PASSES_PER_DESCENT * len(best.labels) * operators.points.scan_work(best.n_clusters)
-    while best.sse > 0 and len(indices := _promising_points(operators, best)):
+    # Among many clusters, small gains add up to that without any missed group. A low effort forgoes those.
+    min_net_gain = _MIN_EXPECTED_GAIN * max(1, min(best.n_clusters / FEW_CLUSTERS, 1 / effort, _MAX_RAISE))
+    while best.sse > 0 and len(indices := _promising_points(operators, best, min_net_gain)):
         split = operators.with_singletons(best, indices)
         operators.allow(work)
         operators.descend_roughly(split, ROUGH_TOLERANCE)

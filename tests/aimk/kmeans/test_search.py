@@ -71,7 +71,8 @@ ON_THIS_PROCESSOR = """
 import numpy, aimk
 for d in 3, 30:
     X = numpy.random.RandomState(0).randn(3000, d)
-    print(aimk.AIMKMeans(9).fit(X).cluster_centers_.tobytes().hex())
+    for k in 9, 150:
+        print(aimk.AIMKMeans(k).fit(X).cluster_centers_.tobytes().hex())
 """
 
 

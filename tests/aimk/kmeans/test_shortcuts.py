@@ -9,7 +9,6 @@ from aimk._kmeans import nearest_centers
 from aimk._kmeans.coreset import draw_coreset
 from aimk._kmeans.dense import DensePoints
 from aimk._kmeans.dense_scan import (
-    NO_LABEL,
     Assignment,
     frame_around,
     new_batch,
@@ -66,11 +65,11 @@ def test_a_screened_squared_distance_is_within_its_bound(n_features, offset, spr
         # Far from the frame's origin and close together, so that float32 loses the most.
         X, centers = np.split(offset + spread * random.random((BATCH + 1, n_features)), [BATCH])
         assignment = Assignment(
-            labels=np.full(BATCH, NO_LABEL, np.int32),
+            labels=np.zeros(BATCH, np.int32),
             alternatives=np.empty(BATCH, np.int32),
             slack=np.empty(BATCH, np.float32),
         )
-        screen = new_screen(frame, centers, np.full(1, np.inf))
+        screen = new_screen(frame, centers, np.full(1, np.inf))  # So a cost is the squared distance.
         pack_centers(screen)
         scan(X, rows, np.ones(BATCH), screen, batch, rows, assignment)
         exact, norms = (np.square((X - other) * frame.scale).sum(axis=1) for other in (centers, frame.origin))
