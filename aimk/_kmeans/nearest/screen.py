@@ -14,6 +14,8 @@ which no centre can be nearest. Only if two centres are within the limit are the
 """
 
 import math
+from functools import lru_cache
+from threading import get_ident
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,11 +67,19 @@ _MAX_TILE_ROWS = 42 * ROWS_AT_ONCE
 _MIN_TILE_ROWS = 4 * ROWS_AT_ONCE
 # A tile of so many values stays in the second-level cache.
 _TILE_VALUES = 1 << 16
-# A tree repays its building from about so many rows, and its search from about so many centres.
-_MIN_ROWS_FOR_TREE, _MIN_CENTERS_FOR_TREE = 4000, 256
-# A smaller number of multiplications would not repay handing them to a thread.
-_MIN_CHUNK_WORK = 1 << 23
 _CACHE_LINE_BYTES = 64
+
+# No label depends on the following. Their unit of work is one feature of one row against one panel.
+# What a row's meeting with a panel takes besides its features: without the tree, and with it.
+_MEETING_WORK, _QUEUED_MEETING_WORK = 5, 25
+# What a row's way through the tree takes.
+_TREE_SEARCH_WORK = 100
+# A tree can repay its building from about so many rows, centres, and units of work without it.
+_MIN_ROWS_FOR_TREE, _MIN_CENTERS_FOR_TREE, _MIN_WORK_FOR_TREE = 4000, 256, 1 << 24
+# After a tile on which the tree did not pay, so many do without it.
+_PAUSE = 15
+# Less work would not repay handing it to a thread.
+_MIN_CHUNK_WORK = 1 << 20
 
 _ROW_STATE = np.dtype(
     [
@@ -83,6 +93,7 @@ _ROW_STATE = np.dtype(
     align=True,
 )
 _UNKNOWN = -1.0
+_ZERO_OFFSETS = np.zeros((1, WIDTH), np.float32)
 
 
 class _Screen(NamedTuple):
@@ -97,6 +108,8 @@ class _Screen(NamedTuple):
     """(p, d, 16) The centres in the frame, times -2 for the product."""
     offsets: Singles
     """(p, 16) What a score starts from: |c|² for the product, or else 0. Spare lanes have infinity."""
+    shuffled_panels: Ints
+    """The order in which rows meet all panels. In that of sorted centres, half would lower a row's limit."""
 
 
 class _Tile(NamedTuple):
@@ -115,7 +128,9 @@ class _Tile(NamedTuple):
     waiting: Ints
     """The panels whose queues are not empty."""
     projections: Singles
-    """(m + 6, 16) The rows along the tree's axes."""
+    """(m, 16) The rows along the tree's axes."""
+    pause: Ints
+    """(1,) How many more tiles of rows are to do without the tree."""
 
 
 @inlined
@@ -137,17 +152,21 @@ def _limit_per_score(n_features: int) -> float:
 
 
 @kernel
-def _pack(screen: _Screen) -> None:
-    centers, origin, scale, order, panels, offsets = screen
+def _pack(screen: _Screen, values: Singles) -> None:
+    """Fill the panels and the offsets. `values` (d,) is work space."""
+    centers, origin, scale, order, panels, offsets, _ = screen
     by_product = _is_by_product(len(origin))
+    factor = np.float32(-2 if by_product else 1)
     for slot in range(len(panels) * WIDTH):
         panel, lane, is_spare = slot // WIDTH, slot % WIDTH, slot >= len(order)
         center, squared_norm = order[0 if is_spare else slot], 0.0
         for feature in range(len(origin)):
             value = (centers[center, feature] - origin[feature]) * scale
-            value = np.float64(np.float32(value)) if abs(value) < _MAX_COORDINATE else _MAX_COORDINATE
-            panels[panel, feature, lane] = -2 * value if by_product else value
-            squared_norm += value * value
+            rounded = np.float32(value if abs(value) < _MAX_COORDINATE else _MAX_COORDINATE)
+            values[feature] = factor * rounded
+            squared_norm = add_in_any_order(squared_norm, np.float64(rounded) * np.float64(rounded))
+        for feature in range(len(origin)):  # Apart, or the loop above would not become vector code.
+            panels[panel, feature, lane] = values[feature]
         offsets[panel, lane] = np.inf if is_spare else squared_norm if by_product else 0.0
 
 
@@ -235,11 +254,11 @@ def _enqueue(tile: _Tile, row: int, panel: int, n_waiting: int) -> int:
 
 
 @inlined
-def _enqueue_at_leaves(tree: Tree, tile: _Tile, n_rows: int, zeros: Singles) -> int:
+def _enqueue_at_leaves(tree: Tree, tile: _Tile, n_rows: int) -> int:
     """Project the rows, and queue each for the panel of its leaf. Return how many panels are waiting."""
     all_rows, n_nodes, n_waiting = len(tile.queues) - 1, len(tree.split_axes), 0
     for first in range(0, n_rows, ROWS_AT_ONCE):
-        out = tile.projections[first:]
+        out, zeros = tile.projections[first:], _ZERO_OFFSETS
         scores_by_product(tree.axes, zeros, 0, tile.values, tile.queues, all_rows, first, tile.limits, out)
     for row in range(n_rows):
         tile.states[row].leaf = 1
@@ -287,26 +306,38 @@ def _enqueue_within_reach(screen: _Screen, tree: Tree, tile: _Tile, n_rows: int)
     return n_waiting
 
 
+@inlined
+def _has_tree_paid(n_meetings: int, n_rows: int, n_panels: int, n_features: int) -> bool:
+    """Return whether the tree saved time, if it had the rows meet so many panels in all."""
+    with_tree = n_meetings * (n_features + _QUEUED_MEETING_WORK) + n_rows * (n_features + _TREE_SEARCH_WORK)
+    return with_tree < n_rows * n_panels * (n_features + _MEETING_WORK)
+
+
 @kernel_by_dtype
 def _fill_nearest(X: Matrix, rows: Ints, screen: _Screen, tree: Tree, tile: _Tile, out: Ints) -> None:
-    has_tree = len(tree.axes) > 0
     for first in range(0, len(rows), len(tile.values)):
         some_rows = rows[first : first + len(tile.values)]
-        n_rows = len(some_rows)
+        n_rows, n_meetings = len(some_rows), 0
         _load_rows(X, some_rows, screen, tile)
-        for turn in range(1 + has_tree):
-            if not has_tree:
+        uses_tree = len(tree.axes) > 0 and tile.pause[0] <= 0
+        # With the tree, a row first meets the panel of its leaf, and then those that are still within reach.
+        for turn in range(1 + uses_tree):
+            if not uses_tree:
                 n_panels = len(screen.panels)
             elif turn == 0:
-                n_panels = _enqueue_at_leaves(tree, tile, n_rows, _ZERO_OFFSETS)
+                n_panels = _enqueue_at_leaves(tree, tile, n_rows)
             else:
                 n_panels = _enqueue_within_reach(screen, tree, tile, n_rows)
             for index in range(n_panels):
-                panel, queue, length = index, 0, n_rows
-                if has_tree:
+                panel, queue, length = screen.shuffled_panels[index], len(tile.queues) - 1, n_rows
+                if uses_tree:
                     panel = queue = tile.waiting[index]
                     length, tile.lengths[panel] = tile.lengths[panel], 0
                 _meet_panel(X, some_rows, screen, tile, panel, queue, length)
+                n_meetings += length
+        tile.pause[0] -= 1
+        if uses_tree and not _has_tree_paid(n_meetings, n_rows, len(screen.panels), X.shape[1]):
+            tile.pause[0] = _PAUSE
         for row in range(n_rows):
             if tile.limits[row] < _MAX_SCREENED:
                 out[first + row] = tile.states[row].label
@@ -314,14 +345,10 @@ def _fill_nearest(X: Matrix, rows: Ints, screen: _Screen, tree: Tree, tile: _Til
                 out[first + row] = _nearest_of_all(X, some_rows[row], screen.centers)
 
 
-_ZERO_OFFSETS = np.zeros((1, WIDTH), np.float32)
-_ALL_ROWS = np.arange(_MAX_TILE_ROWS, dtype=np.uint8)
-
-
 def _new_tile(n_rows: int, n_features: int, n_queues: int) -> _Tile:
     """Return a tile of `n_rows`, a multiple of six, with `n_queues` besides that of all rows."""
     queues = np.zeros((n_queues + 1, n_rows), np.uint8)
-    queues[-1] = _ALL_ROWS[:n_rows]
+    queues[-1] = np.arange(n_rows)
     return _Tile(
         values=np.zeros((n_rows, n_features), np.float32),
         states=np.empty(n_rows, _ROW_STATE),
@@ -331,6 +358,7 @@ def _new_tile(n_rows: int, n_features: int, n_queues: int) -> _Tile:
         lengths=np.zeros(n_queues, np.int32),
         waiting=np.empty(n_queues + 1, np.int32),
         projections=np.empty((n_rows, WIDTH), np.float32),
+        pause=np.zeros(1, np.int64),
     )
 
 
@@ -342,11 +370,16 @@ def _empty_panels(n_panels: int, n_features: int) -> Singles:
     return buffer[start : start + size].reshape(n_panels, n_features, WIDTH)
 
 
+@lru_cache
+def _shuffled(count: int) -> Ints:
+    return np.random.default_rng(0).permutation(count).astype(np.int32)
+
+
 def _packed(centers: Floats, frame: Frame, order: Ints) -> _Screen:
     n_panels = math.ceil(len(centers) / WIDTH)
     panels, offsets = _empty_panels(n_panels, centers.shape[1]), np.empty((n_panels, WIDTH), np.float32)
-    screen = _Screen(centers, frame.origin, frame.scale, order, panels, offsets)
-    _pack(screen)
+    screen = _Screen(centers, frame.origin, frame.scale, order, panels, offsets, _shuffled(n_panels))
+    _pack(screen, np.empty(centers.shape[1], np.float32))
     return screen
 
 
@@ -361,13 +394,18 @@ def _in_frame(centers: Floats, frame: Frame) -> Singles:
     return values
 
 
+def _is_worth_a_tree(n_rows: int, n_centers: int, n_features: int) -> bool:
+    work = n_rows * n_centers / WIDTH * (n_features + _MEETING_WORK)
+    return n_rows >= _MIN_ROWS_FOR_TREE and n_centers >= _MIN_CENTERS_FOR_TREE and work >= _MIN_WORK_FOR_TREE
+
+
 def nearest_of_rows(X: Matrix, rows: Ints, centers: Floats, frame: Frame) -> Ints:
     """Return the nearest of `centers` (k, d) to each of these rows of X, the lowest among equals.
 
     `rows` and the result are int32. The frame affects only the speed.
     """
     n_centers, n_features = centers.shape
-    has_tree = len(rows) >= _MIN_ROWS_FOR_TREE and n_centers >= _MIN_CENTERS_FOR_TREE
+    has_tree = _is_worth_a_tree(len(rows), n_centers, n_features)
     if has_tree:
         tree, order = build_tree(_in_frame(centers, frame))
     else:
@@ -375,11 +413,14 @@ def nearest_of_rows(X: Matrix, rows: Ints, centers: Floats, frame: Frame) -> Int
     screen, labels = _packed(centers, frame, order), np.empty(len(rows), np.int32)
     height = min(max(_TILE_VALUES // n_features, _MIN_TILE_ROWS), _MAX_TILE_ROWS, max(len(rows), 1))
     height = math.ceil(height / ROWS_AT_ONCE) * ROWS_AT_ONCE
+    tiles: dict[int, _Tile] = {}
 
     def work(start: int, stop: int) -> None:
-        tile = _new_tile(height, n_features, len(screen.panels) if has_tree else 0)
-        _fill_nearest(X, rows[start:stop], screen, tree, tile, labels[start:stop])
+        if (thread := get_ident()) not in tiles:
+            tiles[thread] = _new_tile(height, n_features, len(screen.panels) if has_tree else 0)
+        _fill_nearest(X, rows[start:stop], screen, tree, tiles[thread], labels[start:stop])
 
-    work_per_tile = height * (n_centers + 2 * WIDTH) * (n_features + WIDTH)
+    # Loading a row, and settling it, take about as long as a few panels.
+    work_per_tile = height * (len(screen.panels) + 4) * (n_features + _MEETING_WORK)
     in_chunks(work, len(rows), height * math.ceil(_MIN_CHUNK_WORK / work_per_tile))
     return labels

@@ -142,9 +142,9 @@ def boxes_within(_: Any, boxes: Any, node: Any, points: Any, point: Any, squared
 
 @intrinsic
 def add_in_any_order(_: Any, total: Any, term: Any) -> Any:
-    """Return the float32 sum. A loop of these may be reordered, and so becomes vector code."""
+    """Add two floats of one type. A loop of these may be reordered, and so becomes vector code."""
 
     def emit(code: Emitter, total: Any, term: Any) -> Any:
         return code.builder.fadd(total, term, flags=["reassoc", "nsz"])
 
-    return types.float32(types.float32, types.float32), generator(emit)
+    return total(total, total), generator(emit)

@@ -16,6 +16,8 @@ from aimk._types import Ints, Singles
 _SAMPLE_SIZE, _ROUNDS = 256, 2
 # Values of the sample are clipped to this, in the frame, so that outliers cannot overflow its products.
 _MAX_SAMPLED = 2.0**10
+# A vector that keeps less of its length outside the span of others counts as depending on them.
+_MIN_INDEPENDENT_SHARE = 1e-7
 
 
 class Tree(NamedTuple):
@@ -44,6 +46,21 @@ def _products(first: Singles, second: Singles) -> Singles:
     return np.einsum("ij,kj->ik", first, second)
 
 
+def _orthonormal(vectors: Singles) -> Singles:
+    """Return the rows after Gram-Schmidt, with 0 for each that depends on earlier ones.
+
+    Two passes make them orthogonal to the precision of float64. LAPACK's QR would wake the threads of BLAS.
+    """
+    axes = vectors.astype(np.float64)
+    for index, axis in enumerate(axes):
+        least_norm = _MIN_INDEPENDENT_SHARE * np.sqrt(np.square(axis).sum())
+        for _ in range(2):
+            axis[:] -= np.einsum("i,ij->j", np.einsum("ij,j->i", axes[:index], axis), axes[:index])
+        norm = np.sqrt(np.square(axis).sum())
+        axis[:] = axis / norm if norm > least_norm else 0
+    return axes.astype(np.float32)
+
+
 def _principal_axes(centers: Singles) -> Singles:
     """Return up to 16 orthonormal rows near the leading principal axes, by subspace iteration."""
     n_features = centers.shape[1]
@@ -53,8 +70,7 @@ def _principal_axes(centers: Singles) -> Singles:
     sample -= sample.mean(axis=0)
     axes, transposed = sample[:: max(1, len(sample) // WIDTH)][:WIDTH], sample.T.copy()
     for _ in range(_ROUNDS):
-        spanning = _products(transposed, _products(axes, sample))
-        axes = np.ascontiguousarray(np.linalg.qr(spanning.astype(np.float64))[0].T, np.float32)
+        axes = _orthonormal(_products(_products(axes, sample), transposed))
     return axes
 
 
