@@ -6,11 +6,20 @@ from aimk._arrays import dense_rows, is_better_dense, only_columns, used_columns
 from aimk._kernels import in_chunks, squared_distances_to_panels, to_panels
 from aimk._kmeans.dense import DensePoints
 from aimk._kmeans.dense_scan import frame_around
+from aimk._kmeans.few_rows import exact_squared_distances, has_few_rows, nearest_of_few
 from aimk._kmeans.points import Points
 from aimk._types import Floats, Ints, Matrix
 
 # Distances are computed in blocks of about this many values, so that the float64 copies stay small.
 _VALUES_PER_BLOCK = 1 << 18
+
+
+def _check_shape(X: Matrix, centers: Floats) -> None:
+    """Users may assign any array to `cluster_centers_`, and the kernels check no bounds."""
+    if centers.ndim != 2 or centers.shape[1] != X.shape[1] or len(centers) == 0:
+        raise ValueError(
+            f"The centres have shape {centers.shape}, and X needs one or more of {X.shape[1]} features."
+        )
 
 
 def _points_and_centers(X: Matrix, centers: Floats) -> tuple[Points, Floats]:
@@ -30,14 +39,21 @@ def _points_and_centers(X: Matrix, centers: Floats) -> tuple[Points, Floats]:
 
 def nearest_centers(X: Matrix, centers: Floats) -> Ints:
     """Label each row with the nearest of `centers` (k, d) by exact distances, the lowest among equals."""
+    _check_shape(X, centers)
+    if has_few_rows(X, len(centers)):
+        return nearest_of_few(X, centers).astype(np.int64, copy=False)
     points, centers = _points_and_centers(X, centers)
     return points.nearest(centers).astype(np.int64)
 
 
 def sse_to_nearest(X: Matrix, centers: Floats, weights: Floats | None) -> float:
     """Return the weighted sum of squared distances from the rows to their nearest centres."""
-    points, centers = _points_and_centers(X, centers)
-    squared_distances = points.squared_distances(centers, points.nearest(centers))
+    _check_shape(X, centers)
+    if has_few_rows(X, len(centers)) and is_better_dense(X):
+        squared_distances = exact_squared_distances(dense_rows(X), centers[nearest_of_few(X, centers)])
+    else:
+        points, centers = _points_and_centers(X, centers)
+        squared_distances = points.squared_distances(centers, points.nearest(centers))
     return float((squared_distances if weights is None else squared_distances * weights).sum())
 
 
@@ -46,6 +62,7 @@ def distances_to(X: Matrix, centers: Floats) -> Floats:
 
     Those of a large sparse matrix come from |x|² - 2 x·c + |c|², and all others are exact.
     """
+    _check_shape(X, centers)
     if not is_better_dense(X):
         X = X.astype(np.float64)
         norms = np.asarray(X.multiply(X).sum(axis=1)).reshape(-1, 1)

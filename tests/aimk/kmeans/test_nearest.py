@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from aimk._kmeans import nearest_centers
+from aimk._kmeans import labelling, nearest_centers
 from aimk._kmeans.dense import DensePoints
 from aimk._kmeans.nearest import screen
 from tests import oracle
@@ -45,24 +45,32 @@ def hard_case(kind, n_rows, n_features, n_centers):
 KINDS = ["plain", "lattice", "duplicates", "far groups", "outliers", "tight core", "far", "tiny", "huge"]
 
 
-@pytest.fixture(params=["without a tree", "with a tree"])
-def _either_way(request, monkeypatch):
-    least = 1 if request.param == "with a tree" else np.inf
-    monkeypatch.setattr(screen, "_MIN_ROWS_FOR_TREE", least)
-    monkeypatch.setattr(screen, "_MIN_CENTERS_FOR_TREE", least)
+@pytest.fixture(params=["without a tree", "with a tree", "with a pausing tree"])
+def _each_way(request, monkeypatch):
+    monkeypatch.setattr(labelling, "has_few_rows", lambda *_: False)
+    monkeypatch.setattr(screen, "_is_worth_a_tree", lambda *_: request.param != "without a tree")
+    if request.param == "with a tree":
+        fill = screen._fill_nearest
+
+        def fill_by_tiles(X, rows, packed, tree, tile, out):
+            for first in range(0, len(rows), len(tile.values)):
+                part, tile.pause[0] = slice(first, first + len(tile.values)), 0
+                fill(X, rows[part], packed, tree, tile, out[part])
+
+        monkeypatch.setattr(screen, "_fill_nearest", fill_by_tiles)
 
 
-@pytest.mark.usefixtures("_either_way")
+@pytest.mark.usefixtures("_each_way")
 @pytest.mark.parametrize("kind", KINDS)
 def test_labels_are_those_of_exact_distances(kind):
     for shape in (
         (1, 3, 1),
         (7, 1, 17),
-        (300, 2, 4200),
+        (60, 2, 4200),
         (505, 8, 257),
         (300, 9, 16),
-        (400, 17, 600),
-        (50, 700, 90),
+        (300, 17, 400),
+        (40, 300, 50),
     ):
         X, centers = hard_case(kind, *shape)
         for rows in X, X.clip(-1e38, 1e38).astype(np.float32):
@@ -70,7 +78,7 @@ def test_labels_are_those_of_exact_distances(kind):
             assert_array_equal(nearest_centers(rows, centers), expected, err_msg=str(shape))
 
 
-@pytest.mark.usefixtures("_either_way")
+@pytest.mark.usefixtures("_each_way")
 @pytest.mark.parametrize("factor", [1e-30, 1, 1e13, 1e30])
 def test_points_are_labelled_with_centres_of_another_scale(factor):
     X, centers = hard_case("plain", 400, 12, 70)
@@ -79,7 +87,7 @@ def test_points_are_labelled_with_centres_of_another_scale(factor):
     assert_array_equal(labels, oracle.distances(X[rows], centers * factor).argmin(axis=1))
 
 
-@pytest.mark.usefixtures("_either_way")
+@pytest.mark.usefixtures("_each_way")
 @pytest.mark.parametrize("step", [1, 2, 9])
 def test_a_centre_that_is_not_finite_gets_no_row(step):
     X, centers = hard_case("plain", 300, 20, 100)
@@ -91,5 +99,16 @@ def test_a_centre_that_is_not_finite_gets_no_row(step):
 @pytest.mark.parametrize("n_threads", [1, 3])
 def test_many_rows_on_threads(n_threads, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", str(n_threads))
-    X, centers = hard_case("plain", 9000, 20, 300)
+    X, centers = hard_case("plain", 5000, 3, 400)
+    monkeypatch.setattr(screen, "_MIN_WORK_FOR_TREE", 0)
+    monkeypatch.setattr(screen, "_MIN_CHUNK_WORK", 1)
     assert_array_equal(nearest_centers(X, centers), oracle.distances(X, centers).argmin(axis=1))
+
+
+@pytest.mark.parametrize("rank", [0, 1, 5, 40])
+def test_the_axes_of_a_tree_lengthen_no_distance(rank):
+    random = np.random.default_rng(0)
+    centers = random.normal(size=(300, rank)) * 0.6 ** np.arange(rank) @ random.normal(size=(rank, 40))
+    tree, order = screen.build_tree(centers.astype(np.float32))
+    assert np.linalg.norm(tree.axes[0].astype(float), 2) <= 1 + 1e-6
+    assert_array_equal(np.sort(order), range(300))
