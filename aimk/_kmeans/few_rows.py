@@ -1,7 +1,7 @@
 """Labels a few rows, dense or sparse, with NumPy alone. Nothing is compiled, and the centres are not copied.
 
-Nothing is kept between calls either. Users may edit `cluster_centers_` in place, and to notice that takes a
-pass over the centres, which is all that this takes.
+Nothing is kept between calls either. Users may edit `cluster_centers_` in place, and noticing that would
+take a pass over the centres, as the labelling itself does.
 
 |x|² - 2 x·c + |c|² in float64 rules centres out, with the error bound of `aimk/_geometry/product.py`, which
 holds for any BLAS. If several remain, exact distances decide.
@@ -9,12 +9,15 @@ holds for any BLAS. If several remain, exact distances decide.
 
 import numpy as np
 
+from aimk._arrays import dense_rows
 from aimk._types import EPS, Floats, Ints, Mask, Matrix
 
 # Up to here, packing the centres for the compiled screen takes longer than that screen saves.
 _MAX_ROWS = 32
 # A sparse matrix would have them transposed in all columns, which takes longer still.
 _MAX_SPARSE_ROWS = 256
+# That holds up to so many pairs of a row and a centre, as each pair takes some values of memory.
+_MAX_SPARSE_PAIRS = 1 << 18
 # More rows count as few, too, if the product has up to this many multiplications.
 _MAX_WORK = 1 << 17
 # The other work for a row and a centre takes as long as this many multiplications.
@@ -32,8 +35,9 @@ _UNDERFLOW_ERROR = 1e-290
 def has_few_rows(X: Matrix, n_centers: int) -> bool:
     """Return whether this module is the quicker way to label X."""
     n_rows, n_features = X.shape
-    most_rows = _MAX_ROWS if isinstance(X, np.ndarray) else _MAX_SPARSE_ROWS
-    return n_rows <= most_rows or n_rows * n_centers * (n_features + _WORK_PER_PAIR) <= _MAX_WORK
+    if not isinstance(X, np.ndarray) and n_rows <= min(_MAX_SPARSE_ROWS, _MAX_SPARSE_PAIRS // n_centers):
+        return True
+    return n_rows <= _MAX_ROWS or n_rows * n_centers * (n_features + _WORK_PER_PAIR) <= _MAX_WORK
 
 
 def exact_squared_distances(first: Floats, second: Floats) -> Floats:
@@ -81,7 +85,8 @@ def _sparse_bounds(X: Matrix, centers: Floats) -> tuple[Floats, Floats]:
         columns, positions = np.unique(X.indices, return_inverse=True)
         values, inside = X.data.astype(np.float64), centers.take(columns, axis=1)
         products = type(X)((values, positions, X.indptr), shape=(n_rows, len(columns))) @ inside.T
-        of_rows = np.bincount(np.arange(n_rows).repeat(np.diff(X.indptr)), values * values, n_rows)
+        row_of_value = np.arange(n_rows).repeat(np.diff(X.indptr))
+        of_rows = np.bincount(row_of_value, values * values, n_rows).astype(float)
     if n_features < _MIN_FEATURES_FOR_LOOP:
         return _bounds(products, of_rows, _squared_norms(centers), n_features)
 
@@ -104,24 +109,24 @@ def _may_be_nearest(lower: Floats, upper: Floats) -> Mask:
     return ~(lower > np.fmin.reduce(upper, axis=1, keepdims=True))
 
 
-def _nearest_among(row: Floats, centers: Floats, candidates: Ints) -> int:
-    """Return the candidate at the lowest exact distance from `row` (1, d), the first among equals."""
-    squared_distances = np.empty(len(candidates))
-    height = 1 + _VALUES_PER_BLOCK // centers.shape[1]
-    for first in range(0, len(candidates), height):
-        block = slice(first, first + height)
-        squared_distances[block] = exact_squared_distances(row, centers[candidates[block]])
-    return int(candidates[np.sqrt(np.fmin(squared_distances, np.inf)).argmin()])
+def _nearest_candidates(X: Matrix, centers: Floats, is_candidate: Mask) -> Ints:
+    """Return each row's candidate at the lowest exact distance, the first among equals."""
+    rows, candidates = is_candidate.nonzero()
+    squared_distances = np.full(is_candidate.shape, np.inf)
+    n_pairs = 1 + _VALUES_PER_BLOCK // centers.shape[1]
+    for first in range(0, len(rows), n_pairs):
+        row, center = rows[first : first + n_pairs], candidates[first : first + n_pairs]
+        squared_distances[row, center] = exact_squared_distances(dense_rows(X[row]), centers[center])
+    return np.sqrt(np.fmin(squared_distances, np.inf)).argmin(axis=1)  # `fmin` turns NaN into infinity.
 
 
 def nearest_of_few(X: Matrix, centers: Floats) -> Ints:
     """Return the nearest of `centers` (k, d) to each row, the lowest among equals."""
-    is_dense = isinstance(X, np.ndarray)
+    bounds = _dense_bounds if isinstance(X, np.ndarray) else _sparse_bounds
     with np.errstate(all="ignore"):
-        is_candidate = _may_be_nearest(*(_dense_bounds if is_dense else _sparse_bounds)(X, centers))
+        is_candidate = _may_be_nearest(*bounds(X, centers))
         labels = is_candidate.argmax(axis=1)
         if np.count_nonzero(is_candidate) > len(labels):
-            for row in np.flatnonzero(is_candidate.sum(axis=1) > 1):
-                values = X[row : row + 1] if is_dense else X[row : row + 1].toarray()
-                labels[row] = _nearest_among(values, centers, np.flatnonzero(is_candidate[row]))
+            in_doubt = np.flatnonzero(is_candidate.sum(axis=1) > 1)
+            labels[in_doubt] = _nearest_candidates(X[in_doubt], centers, is_candidate[in_doubt])
     return labels

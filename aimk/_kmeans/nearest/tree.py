@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aimk._kmeans.nearest.simd import WIDTH
 from aimk._types import Ints, Singles
@@ -25,7 +26,7 @@ class Tree(NamedTuple):
 
     axes: Singles
     """(1, d, 16) The axes as a panel. Spare lanes are 0."""
-    split_axes: Ints
+    split_axes: NDArray[np.uint8]
     """Node 1 is the root, and node i has the children 2 i and 2 i + 1. The leaves follow the last node."""
     split_values: Singles
     """A point goes to the second child if it is above this value."""
