@@ -1,6 +1,5 @@
 """Whole fits on the workloads: SSE against time, beside scikit-learn and faiss."""
 
-import importlib.util
 import math
 import statistics
 from collections.abc import Callable
@@ -17,6 +16,7 @@ from aimk._kmeans import sse_to_nearest
 from aimk._types import Floats, Matrix
 from aimk.bench._output.figures import BLUE, GREY, ORANGE, new_figure
 from aimk.bench._output.model import Picture, Table, plain_row
+from experiments.benchmark.peers import FAISS, faiss_centers, installed_peers
 from experiments.benchmark.timing import timed
 from experiments.benchmark.workloads import Workload
 
@@ -43,22 +43,12 @@ class Race(NamedTuple):
         return Run(*map(statistics.fmean, zip(*self.scikit_learn, strict=True)))
 
 
-def _aimk_centers(X: Matrix, k: int, effort: float) -> Floats:
+def fitted_centers(X: Matrix, k: int, effort: float) -> Floats:
     return AIMKMeans(k, effort=effort).fit(X).cluster_centers_
 
 
 def _scikit_learn_centers(X: Matrix, k: int, seed: int) -> Floats:
     return KMeans(k, random_state=seed).fit(X).cluster_centers_
-
-
-def _faiss_centers(X: Matrix, k: int) -> Floats:
-    import faiss
-
-    rows = np.ascontiguousarray(X, np.float32)
-    model = faiss.Kmeans(rows.shape[1], k, min_points_per_centroid=1)  # That setting only silences a warning.
-    model.train(rows)
-    model.assign(rows)  # The other fits label all rows too.
-    return np.asarray(model.centroids, np.float64)
 
 
 def race(workload: Workload, n_seeds: int) -> Race:
@@ -76,9 +66,9 @@ def race(workload: Workload, n_seeds: int) -> Race:
         if turn < n_seeds:
             theirs.append(run(_scikit_learn_centers, turn))
         if turn < len(EFFORTS):
-            ours[EFFORTS[turn]] = run(_aimk_centers, EFFORTS[turn])
-    has_faiss = not sparse.issparse(X) and importlib.util.find_spec("faiss") is not None
-    return Race(workload, ours, theirs, run(_faiss_centers) if has_faiss else None)
+            ours[EFFORTS[turn]] = run(fitted_centers, EFFORTS[turn])
+    has_faiss = not sparse.issparse(X) and FAISS in installed_peers()
+    return Race(workload, ours, theirs, run(faiss_centers) if has_faiss else None)
 
 
 def _ratios(race: Race) -> list[float]:

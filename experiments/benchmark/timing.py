@@ -11,21 +11,38 @@ from typing import Any
 
 import numpy as np
 
-from aimk._types import Floats
+from aimk._types import Floats, Matrix
 
 # A call is timed up to nine times, but gets no further turn once it has taken six seconds in all.
 _MOST_TURNS, _SECONDS_FOR_EACH = 9, 6.0
 _OPENMP_SPIN_SECONDS = 0.03  # A peer's idle threads keep their cores busy for a moment.
 # Linux's ru_maxrss starts from the parent's size, so it is only the fallback.
+_PRELUDE = """
+import pathlib, re, sys, time, numpy
+def peak_bytes():
+    if sys.platform == "linux":
+        return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+    if sys.platform == "darwin":
+        import resource
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return float("nan")
+path, k = sys.argv[1], int(sys.argv[2])
+"""
 _SEEDING = """
-import pathlib, re, sys, numpy
 from aimk import aimk_centers
-aimk_centers(numpy.load(sys.argv[1]), int(sys.argv[2]), lam=0.5)
-if sys.platform == "linux":
-    print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]))
-elif sys.platform == "darwin":
-    import resource
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+aimk_centers(numpy.load(path), k, lam=0.5)
+print(peak_bytes())
+"""
+# A first fit, on a part of the rows, loads the compiled code.
+_FITTING = """
+from aimk import AIMKMeans
+X = numpy.load(path, mmap_mode="r")
+AIMKMeans(1 + k // 16).fit(numpy.array(X[: len(X) // 16]))
+del X
+X = numpy.load(path)
+before, began = peak_bytes(), time.perf_counter()
+model = AIMKMeans(k).fit(X)
+print(time.perf_counter() - began, model.inertia_, peak_bytes() - before)
 """
 
 
@@ -47,11 +64,22 @@ def best_seconds(*calls: Callable[[], object]) -> list[float]:
     return [min(taken) for taken in times]
 
 
-def seed_in_new_process(X: Floats, k: int, compiled_code: str | None = None) -> tuple[float, float]:
-    """Its seconds and peak bytes (NaN on Windows). `compiled_code` replaces numba's cache folder."""
-    environment = os.environ | ({"NUMBA_CACHE_DIR": compiled_code} if compiled_code else {})
+def _in_new_process(program: str, X: Matrix, k: int, variables: dict[str, str]) -> tuple[float, list[float]]:
+    """Its seconds, and the numbers that it prints."""
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder, "X.npy"), X)
-        began = time.perf_counter()
-        output = subprocess.check_output([sys.executable, "-c", _SEEDING, path, str(k)], env=environment)
-        return time.perf_counter() - began, float(output or "nan")
+        command, began = [sys.executable, "-c", _PRELUDE + program, str(path), str(k)], time.perf_counter()
+        output = subprocess.check_output(command, env=os.environ | variables)
+        return time.perf_counter() - began, [float(number) for number in output.split()]
+
+
+def seed_in_new_process(X: Floats, k: int, compiled_code: str | None = None) -> tuple[float, float]:
+    """Its seconds and peak bytes (NaN on Windows). `compiled_code` replaces numba's cache folder."""
+    variables = {"NUMBA_CACHE_DIR": compiled_code} if compiled_code else {}
+    seconds, (peak,) = _in_new_process(_SEEDING, X, k, variables)
+    return seconds, peak
+
+
+def fit_in_new_process(X: Matrix, k: int) -> list[float]:
+    """The seconds and the SSE of a default fit, and the bytes that it adds to the peak (NaN on Windows)."""
+    return _in_new_process(_FITTING, X, k, {})[1]

@@ -23,7 +23,14 @@ TUNED_ON = {
 # Never tune on these: they tell how far the figures of the others carry over.
 HELD_OUT = {"flower": 16, "phishing": 50, "mushrooms": 20, "skewed": 50, "separated": 30}
 CLUSTERS = TUNED_ON | HELD_OUT
+# The peers take no sparse rows, so fine-text is only predicted.
+MANY_CLUSTERS = {"codebook": 1024, "many-patches": 2048, "fine-ijcnn1": 4096, "plane": 5000, "fine-text": 100}
 FROM_FILES = ("embeddings", "text")
+# The workloads that have the rows of another.
+SAME_ROWS = {"codebook": "embeddings", "fine-ijcnn1": "ijcnn1", "fine-text": "text"}
+# Where `most_rows` leaves a cluster of `MANY_CLUSTERS` fewer rows than this, k is lowered.
+_FEWEST_ROWS_PER_CLUSTER = 20
+_PATCHES = {"patches": 50_000, "many-patches": 200_000}
 _BRIGHTEST = 255
 _PHOTOGRAPHS = {"pixels": "china.jpg", "flower": "flower.jpg"}
 
@@ -59,13 +66,15 @@ def _matrix(name: str, files: Mapping[str, Path], most_rows: int) -> Matrix:
             raise InputError(f"--{name}: {files[name]} is not what --help describes ({error}).") from error
     if name in _PHOTOGRAPHS:
         return load_sample_image(_PHOTOGRAPHS[name]).reshape(-1, 3) / _BRIGHTEST
-    if name == "patches":
+    if name in _PATCHES:
         patches = extract_patches_2d(
-            load_sample_image("china.jpg"), (8, 8), max_patches=50_000, random_state=0
+            load_sample_image("china.jpg"), (8, 8), max_patches=_PATCHES[name], random_state=0
         )
         return (patches.reshape(len(patches), -1) / _BRIGHTEST).astype(np.float32)
     if name == "tall":
         return make_blobs(most_rows, 50, centers=20, cluster_std=12, random_state=0)[0].astype(np.float32)
+    if name == "plane":
+        return make_blobs(300_000, 2, centers=100, random_state=0)[0]
     if name == "skewed":
         return np.random.RandomState(0).lognormal(size=(200_000, 20))
     if name == "separated":
@@ -75,4 +84,8 @@ def _matrix(name: str, files: Mapping[str, Path], most_rows: int) -> Matrix:
 
 def workload(name: str, files: Mapping[str, Path], most_rows: int) -> Workload:
     """Cut to `most_rows`. Raises UnavailableError for a set of the catalogue that is not at hand."""
-    return Workload(name, _matrix(name, files, most_rows)[:most_rows], CLUSTERS[name])
+    X = _matrix(SAME_ROWS.get(name, name), files, most_rows)[:most_rows]
+    if name in CLUSTERS:
+        return Workload(name, X, CLUSTERS[name])
+    k = min(MANY_CLUSTERS[name], max(1, X.shape[0] // _FEWEST_ROWS_PER_CLUSTER))
+    return Workload(name, np.ascontiguousarray(X, np.float32) if isinstance(X, np.ndarray) else X, k)

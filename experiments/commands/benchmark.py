@@ -2,32 +2,60 @@
 
 import argparse
 import importlib.util
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from aimk._errors import InputError
 from aimk._kernels import thread_count
 from aimk._types import Floats
 from aimk.bench._data.download import UnavailableError
 from aimk.bench._output.figures import write_picture
-from aimk.bench._output.model import Table
+from aimk.bench._output.model import Picture, Table
 from aimk.bench._output.tables import write_table
 from aimk.bench._output.terminal import show_table
 from aimk.bench._running.provenance import hardware, versions
 from experiments.benchmark import inputs
-from experiments.benchmark.workloads import CLUSTERS, FROM_FILES, HELD_OUT, TUNED_ON, Workload, workload
+from experiments.benchmark.workloads import (
+    CLUSTERS,
+    FROM_FILES,
+    HELD_OUT,
+    MANY_CLUSTERS,
+    SAME_ROWS,
+    TUNED_ON,
+    Workload,
+    workload,
+)
 
 _PURPOSE = "Time AIMK and k-means against their peers. With the defaults, this takes some minutes."
 _SEEDING = "pendigits mushrooms phishing ijcnn1 gisette shuttle birch1 normal-2d normal-3d"
-_PARTS = ("fits", "warm-start", "seeding", "kmeans", "growth", "startup")
+_USUAL_PARTS = ("fits", "warm-start", "many-clusters", "seeding", "kmeans", "growth", "startup")
+# Each of these gives its tables and figures from the options. Unless it is usual, only --only runs it.
+_FURTHER_PARTS: dict[str, Callable[[argparse.Namespace], Iterable[Table | Picture]]] = {
+    "many-clusters": lambda options: _part("many_clusters").report(_workloads(options, "many_clusters")),
+    "many-clusters-growth": lambda options: [_part("cluster_growth").cluster_growth_table(options.rows)],
+}
 # The growth curve starts at a hundredth of the rows, and needs a row for each cluster there.
 _FEWEST_ROWS = 100 * inputs.GENERATED_CLUSTERS
+
+
+def _part(module: str) -> Any:
+    """Import a module of `experiments.benchmark` only when its part runs, as it may need a peer."""
+    return importlib.import_module(f"experiments.benchmark.{module}")
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m experiments.benchmark", description=_PURPOSE)
     add = parser.add_argument
-    add("--only", nargs="+", choices=_PARTS, default=_PARTS, metavar="PART", help=f"of: {', '.join(_PARTS)}")
+    on_request = [part for part in _FURTHER_PARTS if part not in _USUAL_PARTS]
+    add(
+        "--only",
+        nargs="+",
+        choices=[*_USUAL_PARTS, *on_request],
+        default=_USUAL_PARTS,
+        metavar="PART",
+        help=f"of: {', '.join(_USUAL_PARTS)}; and of those that run only if named: {', '.join(on_request)}",
+    )
     add("--seeding", nargs="*", metavar="NAME", default=_SEEDING.split(), help="the data for AIMK")
     add("--kmeans", nargs="*", metavar="NAME", default=["ijcnn1", "gisette", "birch1"], help="for k-means")
     add(
@@ -37,6 +65,14 @@ def _parser() -> argparse.ArgumentParser:
         default=list(CLUSTERS),
         metavar="NAME",
         help=f"for whole fits and warm starts: {', '.join(CLUSTERS)}",
+    )
+    add(
+        "--many-clusters",
+        nargs="*",
+        choices=list(MANY_CLUSTERS),
+        default=list(MANY_CLUSTERS),
+        metavar="NAME",
+        help=f"the workloads of that part: {', '.join(MANY_CLUSTERS)}",
     )
     add(
         "--embeddings", type=Path, metavar="FILE", help="for that workload: a .npy, or a .npz with an array X"
@@ -62,16 +98,19 @@ def _cases(names: list[str], generated_rows: int) -> Iterator[tuple[str, Floats,
             print(f"Left out {name}, which is missing ({error}).")
 
 
-def _workloads(options: argparse.Namespace) -> Iterator[Workload]:
+def _workloads(options: argparse.Namespace, option: str) -> list[Workload]:
+    """Those that this option names, and that are at hand."""
     files = {name: getattr(options, name) for name in FROM_FILES if getattr(options, name)}
-    for name in options.workloads:
-        if name in FROM_FILES and name not in files:
-            print(f"Left out {name}, which needs --{name} FILE.")
+    found = []
+    for name in getattr(options, option):
+        if (source := SAME_ROWS.get(name, name)) in FROM_FILES and source not in files:
+            print(f"Left out {name}, which needs --{source} FILE.")
             continue
         try:
-            yield workload(name, files, options.rows)
+            found.append(workload(name, files, options.rows))
         except UnavailableError as error:
             print(f"Left out {name}, which is missing ({error}).")
+    return found
 
 
 def _benchmark(options: argparse.Namespace) -> None:
@@ -85,23 +124,26 @@ def _benchmark(options: argparse.Namespace) -> None:
 
     parts = set(options.only)
 
-    def publish(table: Table) -> None:
-        show_table(table)
-        write_table(table, options.output_dir)
+    def publish(*results: Table | Picture) -> None:
+        for result in results:
+            if isinstance(result, Table):
+                show_table(result)
+                write_table(result, options.output_dir)
+            else:
+                write_picture(result, options.output_dir)
 
-    packages = versions(("aimk", "numba", "quitefastmst", "scikit-learn", "faiss-cpu"))
+    packages = versions(("aimk", "numba", "quitefastmst", "scikit-learn", "faiss-cpu", "superkmeans"))
     print(f"{hardware()}; {thread_count()} threads; {', '.join(map(' '.join, packages.items()))}", flush=True)
-    # All data is loaded first, so that a wrong name or file ends the run at once.
+    # The data of these parts is loaded first, so that a wrong name or file ends the run at once.
     seeding, kmeans = (
         list(_cases(getattr(options, part), options.rows)) if part in parts else []
         for part in ("seeding", "kmeans")
     )
-    workloads = list(_workloads(options)) if parts & {"fits", "warm-start"} else []
+    workloads = _workloads(options, "workloads") if parts & {"fits", "warm-start"} else []
     races = [fits.race(each, options.seeds) for each in workloads] if "fits" in parts else []
     for file_name, names in ("workloads", TUNED_ON), ("workloads_held_out", HELD_OUT):
         if group := [race for race in races if race.workload.name in names]:
-            publish(fits.fits_table(group, file_name))
-            write_picture(fits.fits_picture(group, file_name), options.output_dir)
+            publish(fits.fits_table(group, file_name), fits.fits_picture(group, file_name))
     if "warm-start" in parts and workloads:
         publish(warm_start.warm_start_table(workloads))
     if "seeding" in parts:
@@ -109,11 +151,13 @@ def _benchmark(options: argparse.Namespace) -> None:
     if "kmeans" in parts:
         publish(measures.kmeans_table(kmeans))
     if "growth" in parts:
-        table, picture = measures.growth(options.rows)
-        publish(table)
-        write_picture(picture, options.output_dir)
+        publish(*measures.growth(options.rows))
     if "startup" in parts and options.startup:
         publish(measures.startup_table())
+    for part, results_of in _FURTHER_PARTS.items():
+        if part in parts:
+            for result in results_of(options):
+                publish(result)
     print(f"Wrote these tables and their plots to {options.output_dir}.")
 
 

@@ -1,0 +1,127 @@
+"""Fits with thousands of clusters: SSE against time, beside faiss and SuperKMeans."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aimk._kmeans import sse_to_nearest
+from aimk._types import Floats
+from aimk.bench._output.figures import BLUE, GREEN, ORANGE, new_figure
+from aimk.bench._output.model import Picture, Table, plain_row
+from experiments.benchmark.fits import Run, fitted_centers
+from experiments.benchmark.inverted_file import recall_table
+from experiments.benchmark.peers import FAISS, SUPERKMEANS, installed_peers
+from experiments.benchmark.prediction import prediction_table
+from experiments.benchmark.timing import timed
+from experiments.benchmark.workloads import Workload
+
+_EFFORTS = (0.1, 0.3, 1)
+_OURS = {f"aimk, effort {effort}": partial(fitted_centers, effort=effort) for effort in _EFFORTS}
+_QUICKEST, *_, _DEFAULT = _OURS
+# A fit is timed up to three times, but gets no further turn once it has taken five seconds in all.
+_MOST_TURNS, _SECONDS_FOR_EACH = 3, 5.0
+
+Methods = dict[str, Callable[..., Floats]]
+
+
+class Race(NamedTuple):
+    workload: Workload
+    runs: dict[str, Run]
+    """By method."""
+    centers: Floats
+    """Of our default fit."""
+
+
+def _race(workload: Workload, methods: Methods) -> Race:
+    """Each method's shortest time. They take turns, so that all meet the same load on the machine."""
+    _, X, k = workload
+    methods[_QUICKEST](X, k)  # Compiles what this input needs.
+    times: dict[str, list[float]] = {name: [] for name in methods}
+    centers = {}
+    for _ in range(_MOST_TURNS):
+        for name, fit in methods.items():
+            if sum(times[name]) < _SECONDS_FOR_EACH:
+                seconds, centers[name] = timed(partial(fit, X, k))
+                times[name].append(seconds)
+    runs = {name: Run(min(times[name]), sse_to_nearest(X, centers[name], None)) for name in methods}
+    return Race(workload, runs, centers[_DEFAULT])
+
+
+def _runs_table(races: list[Race]) -> Table:
+    columns = ["Workload and method", "Seconds", "SSE"]
+    rows = [
+        plain_row(f"{race.workload.name}: {method}", f"{run.seconds:.2f}", f"{run.sse:,.1f}")
+        for race in races
+        for method, run in race.runs.items()
+    ]
+    return Table("many_clusters_runs", "Fits with thousands of clusters", columns, rows)
+
+
+def _ratios_table(races: list[Race], methods: Methods) -> Table:
+    """The default fit stands against faiss, and the quickest against SuperKMeans."""
+    pairs = [(f"Default to {FAISS}", _DEFAULT, FAISS)]
+    pairs += [(f"Effort {_EFFORTS[0]} to {SUPERKMEANS}", _QUICKEST, SUPERKMEANS)]
+    pairs = [(title, ours, peer) for title, ours, peer in pairs if peer in methods]
+    columns = ["Workload", "Shape", "k", "Default (s)"]
+    columns += [f"{title}: {measure}" for title, _, _ in pairs for measure in ("time", "SSE")]
+    table = Table("many_clusters", "Thousands of clusters, as ratios to the peers", columns, [])
+
+    def cells(ratios: Any) -> list[str]:
+        return [cell for time, sse in ratios for cell in (f"{time:.2f}", f"{sse:.3f}")]
+
+    ratios = [[np.divide(race.runs[ours], race.runs[peer]) for _, ours, peer in pairs] for race in races]
+    for ((name, X, k), runs, _), of_race in zip(races, ratios, strict=True):
+        shape, seconds = f"{len(X):,} × {X.shape[1]:,}", f"{runs[_DEFAULT].seconds:.2f}"
+        table.rows.append(plain_row(name, shape, f"{k:,}", seconds, *cells(of_race)))
+    table.summary_rows.append(plain_row("Geometric mean", "", "", "", *cells(np.exp(np.log(ratios).mean(0)))))
+    table.notes += [f"{peer} is not installed." for peer in (FAISS, SUPERKMEANS) if peer not in methods]
+    return table
+
+
+def _picture(races: list[Race]) -> Picture:
+    series = [
+        (list(_OURS), "o-", BLUE, f"aimk, effort {_EFFORTS[0]} to {_EFFORTS[-1]}"),
+        ([FAISS], "s", ORANGE, FAISS),
+        ([SUPERKMEANS], "^", GREEN, SUPERKMEANS),
+    ]
+
+    def draw() -> Any:
+        figure = new_figure(2.7)
+        plots = figure.subplots(1, len(races), squeeze=False).ravel()
+        for axes, (workload, runs, _) in zip(plots, races, strict=True):
+            for names, style, colour, label in series:
+                if names[0] in runs:
+                    seconds, sses = np.transpose([runs[name] for name in names])
+                    percents = 100 * (sses / runs[_DEFAULT].sse - 1)
+                    axes.semilogx(seconds, percents, style, color=colour, ms=4, label=label)
+            # Whole powers of ten, or a narrow range would have no labelled tick.
+            powers = np.log10([run.seconds for run in runs.values()])
+            axes.set_xlim(10.0 ** math.floor(powers.min() - 0.05), 10.0 ** math.ceil(powers.max() + 0.05))
+            axes.set_title(workload.name)
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.tick_params(which="minor", labelbottom=False)
+            axes.grid(alpha=0.3)
+        figure.legend(
+            *plots[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False
+        )
+        figure.supxlabel("Seconds", fontsize="medium")
+        figure.supylabel("SSE above our default fit's (%)", fontsize="medium")
+        return figure
+
+    return Picture("many_clusters", "SSE against time, with thousands of clusters", draw)
+
+
+def report(workloads: list[Workload]) -> Iterator[Table | Picture]:
+    """The peers take no sparse workload, so one of those is only predicted."""
+    methods: Methods = {**_OURS, **installed_peers()}
+    races = [_race(each, methods) for each in workloads if isinstance(each.X, np.ndarray)]
+    if races:
+        yield from (_runs_table(races), _ratios_table(races, methods), _picture(races))
+    fitted = [(race.workload, race.centers) for race in races]
+    fitted += [(w, methods[_QUICKEST](w.X, w.k)) for w in workloads if not isinstance(w.X, np.ndarray)]
+    if fitted:
+        yield prediction_table(fitted)
+    yield from (recall_table(each, methods) for each in workloads if each.name == "codebook")
