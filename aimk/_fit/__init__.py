@@ -4,7 +4,7 @@
 search, and `lloyd` runs Lloyd's algorithm as `KMeans` does. `initialisation` has `KMeans`' kinds of `init`.
 """
 
-from aimk._fit.fitting import fit_kmeans
+from aimk._fit.fitting import check_fit_settings, fit_kmeans, runs_search, search_effort
 from aimk._fit.model import Fit, Settings
 
-__all__ = ["Fit", "Settings", "fit_kmeans"]
+__all__ = ["Fit", "Settings", "check_fit_settings", "fit_kmeans", "runs_search", "search_effort"]

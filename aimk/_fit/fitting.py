@@ -50,12 +50,18 @@ def _check_kmeans_arguments(settings: Settings) -> None:
         raise ValueError(f'tol must be a finite number of at least 0, or "auto", not {tol!r}.')
 
 
-def _search_effort(settings: Settings) -> float:
+def check_fit_settings(settings: Settings, n_rows: int) -> None:
+    _check_search(settings)
+    _check_kmeans_arguments(settings)
+    check_settings(n_rows, settings.n_clusters, settings.lam, settings.threshold, settings.sample_size)
+
+
+def search_effort(settings: Settings) -> float:
     restarts = _RESTARTS_PER_EFFORT if settings.n_init == "auto" else int(settings.n_init)
     return min(float(settings.effort) * max(1, restarts / _RESTARTS_PER_EFFORT), float(MOST_EFFORT))
 
 
-def _runs_search(settings: Settings) -> bool:
+def runs_search(settings: Settings) -> bool:
     has_room = settings.max_iter == "auto" or settings.max_iter >= _FEWEST_ITERATIONS_FOR_SEARCH
     return settings.refine and has_room and not settings.has_given_centers
 
@@ -67,17 +73,15 @@ def fit_kmeans(
 
     `log` gets a line for each iteration of Lloyd's algorithm, where that runs as in `KMeans`.
     """
-    _check_search(settings)
-    _check_kmeans_arguments(settings)
-    check_settings(X.shape[0], settings.n_clusters, settings.lam, settings.threshold, settings.sample_size)
-    settings = settings._replace(n_clusters=int(settings.n_clusters), effort=_search_effort(settings))
+    check_fit_settings(settings, X.shape[0])
+    settings = settings._replace(n_clusters=int(settings.n_clusters), effort=search_effort(settings))
     if not settings.has_stopping_rule:
-        if _runs_search(settings):
+        if runs_search(settings):
             return refined_fit(X, weights, settings)
         if settings.starts_from_aimk:
             return unrefined_fit(X, weights, settings)
     from aimk._fit.lloyd import continued_fit, lloyd_fit  # Imported late, as the default fit needs neither.
 
-    if _runs_search(settings):
+    if runs_search(settings):
         return continued_fit(X, weights, settings, refined_fit(X, weights, settings), log)
     return lloyd_fit(X, weights, settings, log)

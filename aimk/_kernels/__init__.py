@@ -15,6 +15,7 @@ from aimk._kernels.distance import (
     to_panels,
 )
 from aimk._kernels.equal_rows import group_equal_rows
+from aimk._kernels.hashing import hashes_of_rows
 from aimk._kernels.jit import allocator, inlined, kernel, kernel_by_dtype
 from aimk._kernels.listed import WIDTH, cheapest_listed, screen_listed, squared_distance_by_lanes
 from aimk._kernels.memory import PREFETCHED_AHEAD, lower_atomically, prefetch
@@ -44,7 +45,7 @@ from aimk._kernels.simd import (
     panel_squared_distances,
 )
 from aimk._kernels.tallies import Copies, Scratch, new_scratch, tally
-from aimk._kernels.threads import in_chunks, thread_count
+from aimk._kernels.threads import in_chunks, single_threaded, thread_count
 
 __all__ = [
     "BATCH",
@@ -71,6 +72,7 @@ __all__ = [
     "fill_squared_distances_to_own",
     "generator",
     "group_equal_rows",
+    "hashes_of_rows",
     "in_chunks",
     "inlined",
     "insert",
@@ -87,6 +89,7 @@ __all__ = [
     "panel_squared_distances",
     "prefetch",
     "screen_listed",
+    "single_threaded",
     "squared_distance",
     "squared_distance_by_lanes",
     "squared_distances_from",

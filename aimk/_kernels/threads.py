@@ -8,9 +8,10 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache, partial
 from typing import TypeVar
 
@@ -21,6 +22,8 @@ Result = TypeVar("Result")
 # Shorter chunks spend their time in Python, and longer ones keep Ctrl-C waiting. No result depends on these.
 _SHORT_CHUNK_SECONDS, _LONG_CHUNK_SECONDS = 0.005, 0.2
 _MOST_THREADS = 256
+
+_is_single_threaded = ContextVar("is_single_threaded", default=False)
 
 
 @cache
@@ -69,8 +72,20 @@ def _offer_to_pool(task: Callable[[], None]) -> Future[None]:
     return future
 
 
+@contextmanager
+def single_threaded() -> Iterator[None]:
+    """Keep this thread's kernels on this thread, for a caller that is itself one of many in a pool."""
+    token = _is_single_threaded.set(True)
+    try:
+        yield
+    finally:
+        _is_single_threaded.reset(token)
+
+
 def thread_count() -> int:
     """`OMP_NUM_THREADS`, as for scikit-learn and BLAS, or else every usable core."""
+    if _is_single_threaded.get():
+        return 1
     setting = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
     return int(setting) if setting.isdecimal() and int(setting) > 0 else _usable_cores()
 
