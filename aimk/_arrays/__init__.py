@@ -10,7 +10,15 @@ from aimk._arrays.sparsity import (
     without_empty_columns,
 )
 from aimk._arrays.underflow import check_separation, check_spread
-from aimk._arrays.validation import checked_array, checked_centers, checked_matrix, checked_weights
+from aimk._arrays.validation import (
+    checked_array,
+    checked_centers,
+    checked_matrix,
+    checked_weights,
+    is_dask_collection,
+    nonnegative_weights,
+    refuse_overflow,
+)
 
 __all__ = [
     "check_separation",
@@ -22,7 +30,10 @@ __all__ = [
     "dense_rows",
     "hashed_columns",
     "is_better_dense",
+    "is_dask_collection",
+    "nonnegative_weights",
     "only_columns",
+    "refuse_overflow",
     "unit_ranges",
     "used_columns",
     "without_empty_columns",

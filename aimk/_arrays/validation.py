@@ -1,6 +1,7 @@
 """Turns what a caller passes into the arrays that the kernels expect."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,12 @@ _SQUARE_HEADROOM = 16
 _MOST_ROWS = 2**31 - 1  # Kernels number the rows in 32 bits.
 # NumPy stores a missing date as the lowest int64, and converts that to a float like any other.
 _NAT_AS_A_FLOAT = -(2.0**63)
+
+
+def is_dask_collection(X: Any) -> bool:
+    """Whether X is a Dask array, DataFrame or Series. This does not import Dask."""
+    kinds = [("dask.array", "Array"), ("dask.dataframe", "DataFrame"), ("dask.dataframe", "Series")]
+    return any(isinstance(X, getattr(sys.modules.get(module), name, ())) for module, name in kinds)
 
 
 def _is_plain_table(X: Any) -> bool:
@@ -35,7 +42,7 @@ def _refuse_missing_dates(given: Any, X: Matrix) -> None:
             )
 
 
-def _refuse_overflow(name: str, largest: float, data_shape: tuple[int, int]) -> None:
+def refuse_overflow(name: str, largest: float, data_shape: tuple[int, int]) -> None:
     if largest > math.sqrt(np.finfo(np.float64).max / (_SQUARE_HEADROOM * data_shape[0] * data_shape[1])):
         raise ValueError(
             f"{name} has values as large as {largest:.3g}, whose summed squares overflow. Rescale {name}."
@@ -53,7 +60,7 @@ def _check_values(given: Any, X: Matrix) -> None:
         raise ValueError(f"X contains {kind}{where}.")
     if is_dense and lowest == _NAT_AS_A_FLOAT:
         _refuse_missing_dates(given, X)
-    _refuse_overflow("X", max(highest, -lowest), X.shape)
+    refuse_overflow("X", max(highest, -lowest), X.shape)
 
 
 def _float_type(X: Any) -> Any:
@@ -114,14 +121,12 @@ def checked_centers(given: Any, n_clusters: int, data_shape: tuple[int, int]) ->
         raise ValueError(f"{mismatch} the number of features of the data {data_shape[1]}.")
     if not (is_finite := np.isfinite(centers).all(axis=1)).all():
         raise ValueError(f"init contains NaN or infinity, first in centre {is_finite.argmin()}.")
-    _refuse_overflow("init", float(np.abs(centers).max()), data_shape)
+    refuse_overflow("init", float(np.abs(centers).max()), data_shape)
     return centers
 
 
-def checked_weights(given: Any, n_rows: int) -> Floats | None:
-    """One finite weight for each row, none negative and some positive. A number stands for all rows."""
-    if given is None:
-        return None
+def nonnegative_weights(given: Any, n_rows: int) -> Floats:
+    """One finite weight for each row, none negative. A number stands for all rows."""
     _refuse_masks(given, "sample_weight")
     try:
         weights = np.asarray(given, np.float64)
@@ -134,10 +139,18 @@ def checked_weights(given: Any, n_rows: int) -> Floats | None:
     with np.errstate(over="ignore", invalid="ignore"):
         if not np.isfinite(weights.sum()):
             raise ValueError("sample_weight contains NaN or infinity, or values whose sum overflows.")
-    if weights.min() < 0:
+    if weights.min(initial=0) < 0:
         raise ValueError(
             f"Negative values in sample_weight are not allowed, and row {weights.argmin()} has one."
         )
+    return weights
+
+
+def checked_weights(given: Any, n_rows: int) -> Floats | None:
+    """The same, with some weight positive. None stays None."""
+    if given is None:
+        return None
+    weights = nonnegative_weights(given, n_rows)
     if not weights.any():
         raise ValueError("sample_weight is zero for all rows. At least one weight must be positive.")
     return weights

@@ -1,0 +1,173 @@
+"""Blocks of rows, and one pass over them as a Dask graph: a task for each block, and a tree of merges."""
+
+import importlib
+import operator
+import uuid
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from aimk._arrays import checked_matrix, nonnegative_weights
+from aimk._errors import InputError
+from aimk._kernels import single_threaded
+from aimk._progress import stage
+from aimk._types import Floats, Matrix
+
+Result = TypeVar("Result")
+
+# A merge takes this many results. More would wait in memory for longer, and fewer make the tree deeper.
+FAN_IN = 4
+# A sparse block is made dense, while that takes up to 1 GiB.
+_MOST_DENSE_CELLS = 1 << 27
+
+
+def require_dask() -> None:
+    """Say what to install if Dask is missing."""
+    try:
+        importlib.import_module("dask.array")
+    except ImportError as error:
+        raise InputError("Working by blocks needs Dask. Install it: pip install 'aimk[dask]'") from error
+
+
+def added(parts: Sequence[Any]) -> Any:
+    """Merge results by `+`, which also joins lists."""
+    return reduce(operator.add, parts)
+
+
+def _call(function: Callable[..., Result], *arguments: Any) -> Result:
+    with single_threaded():  # Dask runs a task on each core already.
+        return function(*arguments)
+
+
+def _reduce_graph(
+    graph: Mapping[Hashable, Any],
+    inputs: Sequence[tuple[Any, ...]],
+    function: Callable[..., Result],
+    merge: Callable[[list[Result]], Result],
+    title: str,
+) -> Result:
+    """Call `function` on each tuple of `inputs`, whose keys `graph` computes, and merge in their order."""
+    from dask.callbacks import Callback
+    from dask.delayed import Delayed
+
+    token = uuid.uuid4().hex
+    # The function holds centres or keys. As a value of its own, it goes to each worker once.
+    function_key, name = f"aimk-function-{token}", f"aimk-block-{token}"
+    keys: list[Any] = [(name, index) for index in range(len(inputs))]
+    tasks: dict[Hashable, Any] = {function_key: partial(function)}
+    tasks |= {key: (_call, function_key, *arguments) for key, arguments in zip(keys, inputs, strict=True)}
+    while len(keys) > 1:
+        groups = [keys[first : first + FAN_IN] for first in range(0, len(keys), FAN_IN)]
+        keys = [(f"aimk-merge-{token}", len(tasks) + index) for index in range(len(groups))]
+        tasks |= {key: (partial(_call, merge), group) for key, group in zip(keys, groups, strict=True)}
+
+    with stage(title, len(inputs)) as advance:
+
+        def report(key: Any, *_: Any) -> None:
+            advance(int(isinstance(key, tuple) and key[0] == name))
+
+        # A cluster ignores these callbacks, and shows its progress on its dashboard.
+        callbacks = [*Callback.active, (None, None, None, report, None)]
+        return Delayed(keys[0], {**graph, **tasks}).compute(callbacks=callbacks)
+
+
+def graph_of(delayed: Sequence[Any]) -> dict[Hashable, Any]:
+    """Return the tasks of all these Dask collections. Blocks of one array share a graph, read once."""
+    graph: dict[Hashable, Any] = {}
+    for part in {id(item.dask): item.dask for item in delayed}.values():
+        graph.update(part)
+    return graph
+
+
+def reduce_tasks(
+    delayed: Sequence[Any],
+    function: Callable[[Any], Result],
+    merge: Callable[[list[Result]], Result] = added,
+    title: str = "",
+) -> Result:
+    """Call `function` on each delayed value, and `merge` neighbouring results until one is left.
+
+    `title` names the progress bar. Results that are lists are, by default, joined in their order.
+    """
+    return _reduce_graph(graph_of(delayed), [(item.key,) for item in delayed], function, merge, title)
+
+
+class Block(NamedTuple):
+    """What a task gets: checked rows, of which there may be none."""
+
+    number: int
+    X: Matrix
+    """Dense."""
+    weights: Floats | None
+
+
+def _dense(part: Any) -> Any:
+    if not hasattr(part, "toarray"):
+        return part
+    if part.shape[0] * part.shape[1] > _MOST_DENSE_CELLS:
+        raise ValueError(
+            f"A sparse block is made dense, and {part.shape[0]:,} x {part.shape[1]:,} is past the limit of "
+            f"{_MOST_DENSE_CELLS:,} cells. Use smaller blocks, or partial_fit, which keeps them sparse."
+        )
+    return part.toarray()
+
+
+def _checked_rows(parts: list[Any], n_features: int) -> Matrix:
+    """Join the parts of a block, which lie side by side."""
+    if parts[0].shape[0] == 0:
+        return np.empty((0, n_features))
+    checked = checked_matrix(_dense(parts[0]) if len(parts) == 1 else _side_by_side(parts))
+    if checked.shape[1] != n_features:
+        raise ValueError(f"It has {checked.shape[1]} columns, and X has {n_features}.")
+    return checked
+
+
+def _side_by_side(parts: list[Any]) -> Any:
+    join = np.ma.hstack if any(np.ma.isMaskedArray(part) for part in parts) else np.hstack
+    return join([_dense(part) for part in parts])
+
+
+def _on_block(
+    function: Callable[[Block], Result], n_features: int, number: int, parts: list[Any], weights: Any
+) -> Result:
+    try:
+        X = _checked_rows(parts, n_features)
+        weights = None if weights is None else nonnegative_weights(weights, len(X))
+    except ValueError as error:
+        raise ValueError(f"In block {number}: {error}") from error
+    return function(Block(number, X, weights))
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """The rows of a table, in blocks that Dask computes anew for each pass. `blocks_of` makes them."""
+
+    graph: Mapping[Hashable, Any]
+    parts: list[list[Hashable]]
+    """For each block, the keys of its parts from left to right."""
+    weights: list[Any]
+    """For each block, the key of its weights, or a float for all its rows, or None."""
+    n_features: int
+    sizes: list[int] | None
+    """The rows in each block, if they are known without reading."""
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    def unweighted(self) -> "Blocks":
+        return replace(self, weights=[None] * len(self))
+
+    def reduce(
+        self,
+        function: Callable[[Block], Result],
+        merge: Callable[[list[Result]], Result] = added,
+        title: str = "",
+        only: Sequence[int] | None = None,
+    ) -> Result:
+        """Read each block once, or `only` those of these numbers. The rest is as in `reduce_tasks`."""
+        numbers = range(len(self)) if only is None else only
+        inputs = [(number, self.parts[number], self.weights[number]) for number in numbers]
+        return _reduce_graph(self.graph, inputs, partial(_on_block, function, self.n_features), merge, title)

@@ -1,0 +1,112 @@
+"""Makes `Blocks` of Dask's arrays, DataFrames and delayed values, and cuts the weights to match."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from aimk._arrays import checked_weights, is_dask_collection
+from aimk._blocks.passes import Blocks, graph_of, reduce_tasks, require_dask
+
+
+def _row_count(part: Any) -> list[int]:
+    return [part.shape[0]]
+
+
+def _known_sizes(collection: Any) -> list[int] | None:
+    sizes = getattr(collection, "chunks", None) if _is_array(collection) else None
+    return None if sizes is None or any(map(math.isnan, sizes[0])) else [int(size) for size in sizes[0]]
+
+
+def _is_array(collection: Any) -> bool:
+    import dask.array as da
+
+    return isinstance(collection, da.Array)
+
+
+def _as_floats(values: Any) -> Any:
+    return values if np.ma.isMaskedArray(values) else np.asarray(values, np.float64)
+
+
+def _joined(pieces: list[Any], starts: list[int], stops: list[int]) -> Any:
+    slices = [_as_floats(piece)[start:stop] for piece, start, stop in zip(pieces, starts, stops, strict=True)]
+    return np.ma.concatenate(slices) if any(map(np.ma.isMaskedArray, slices)) else np.concatenate(slices)
+
+
+def _recut(pieces: Sequence[Any], sizes: list[int], new_sizes: list[int]) -> list[Any]:
+    """Return the same delayed values in pieces of the new sizes."""
+    from dask import delayed
+
+    ends, recut, start = np.cumsum(sizes), [], 0
+    for size in new_sizes:
+        first = min(int(ends.searchsorted(start, "right")), len(ends) - 1)
+        used = range(first, max(first, int(ends.searchsorted(start + size))) + 1)
+        starts = [start - int(ends[at]) + sizes[at] for at in used]
+        bounds = [max(0, at) for at in starts], [at + size for at in starts]
+        recut.append(delayed(_joined)([pieces[at] for at in used], *bounds))
+        start += size
+    return recut
+
+
+def _weight_pieces(weights: Any, first_parts: list[Any], sizes: list[int] | None) -> list[Any]:
+    """Return delayed weights for each block. Unknown sizes cost a read."""
+    from dask import delayed
+
+    if not is_dask_collection(weights):
+        sizes = sizes or reduce_tasks(first_parts, _row_count, title="Counting rows")
+        checked = np.asarray(checked_weights(weights, sum(sizes)))
+        return [delayed(piece, traverse=False) for piece in np.split(checked, np.cumsum(sizes)[:-1])]
+    if weights.ndim != 1:
+        raise ValueError(f"sample_weight has {weights.ndim} dimensions, and needs one.")
+    pieces = list(weights.to_delayed(optimize_graph=not _is_array(weights)))
+    own_sizes = _known_sizes(weights)
+    if unknown := (first_parts if sizes is None else []) + (pieces if own_sizes is None else []):
+        counted = reduce_tasks(unknown, _row_count, title="Counting rows")
+        sizes, own_sizes = sizes or counted[: len(first_parts)], own_sizes or counted[-len(pieces) :]
+    assert sizes is not None and own_sizes is not None
+    if sum(own_sizes) != sum(sizes):
+        raise ValueError(f"sample_weight has shape {(sum(own_sizes),)}, and X needs {(sum(sizes),)}.")
+    return pieces if own_sizes == sizes else _recut(pieces, own_sizes, sizes)
+
+
+def _column_count(part: Any) -> list[int]:
+    return [part.shape[1]]
+
+
+def _parts_of(X: Any, shares_tasks: bool) -> tuple[list[list[Any]], int]:
+    """Return the delayed parts of each block from left to right, and the number of columns."""
+    if not is_dask_collection(X):
+        return [[part] for part in X], reduce_tasks(X[:1], _column_count)[0]
+    if X.ndim != 2:
+        raise ValueError(f"Expected a 2D array or a DataFrame, and X has {X.ndim} dimension(s).")
+    if not _is_array(X):
+        return [[part] for part in X.to_delayed()], len(X.columns)
+    # Optimising X alone would fuse the tasks that it shares with its weights, and each would run twice.
+    parts = X.to_delayed(optimize_graph=not shares_tasks).tolist()
+    return parts, sum(reduce_tasks(parts[0], _column_count)) if math.isnan(X.shape[1]) else X.shape[1]
+
+
+def blocks_of(X: Any, weights: Any = None) -> Blocks:
+    """Return the blocks of a Dask array or DataFrame, or of a list of delayed 2D arrays.
+
+    The weights may be None, a number, an array, a Dask array or Series cut in any way, or a list with one
+    delayed array for each block.
+    """
+    require_dask()
+    from dask.delayed import Delayed
+
+    parts, n_features = _parts_of(X, shares_tasks=_is_array(weights))
+    if n_features == 0:
+        raise ValueError("X has 0 features, while a minimum of 1 is required.")
+    sizes, pieces = _known_sizes(X), []
+    if weights is None:
+        per_block: list[Any] = [None] * len(parts)
+    elif np.isscalar(weights) or getattr(weights, "ndim", None) == 0:
+        per_block = [float(np.asarray(checked_weights(weights, 1))[0])] * len(parts)
+    else:
+        are_cut = isinstance(weights, list) and len(weights) == len(parts) and isinstance(weights[0], Delayed)
+        pieces = weights if are_cut else _weight_pieces(weights, [row[0] for row in parts], sizes)
+        per_block = [piece.key for piece in pieces]
+    graph = graph_of([*(part for row in parts for part in row), *pieces])
+    return Blocks(graph, [[part.key for part in row] for row in parts], per_block, int(n_features), sizes)
