@@ -7,9 +7,10 @@ from typing import Any, Literal, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, validate_data
 
-from aimk._arrays import checked_matrix, checked_weights, dense_rows
+from aimk._arrays import checked_matrix, checked_weights, dense_rows, is_dask_collection
+from aimk._blocks import Blocks, blocks_of, distances_by_blocks, fit_blocks, labels_by_blocks, sse_by_blocks
 from aimk._fit import Settings, fit_kmeans
 from aimk._kmeans import distances_to, nearest_centers, sse_to_nearest
 from aimk._lloyd import MAX_ROUNDS
@@ -27,6 +28,7 @@ _LATER_PARAMETERS = {
     "tol": "auto",
     "algorithm": "lloyd",
     "copy_x": True,
+    "compute_labels": True,
 }
 _ALGORITHMS = ("lloyd", "elkan")
 
@@ -39,7 +41,8 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     """K-means from AIMK's start: one fit, and the same result every time.
 
     `AIMKMeans(k, lam=0, refine=False, sample_size=None)` is the paper's method, exactly. All arguments of
-    scikit-learn's `KMeans` are taken too.
+    scikit-learn's `KMeans` are taken too. A Dask array or DataFrame is read a block at a time, except with
+    `refine=False`, so it may be larger than memory.
 
     Parameters
     ----------
@@ -81,11 +84,14 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         Has no effect. Both give one result in `KMeans`, and distance bounds are always used on dense data.
     copy_x : bool, default=True
         Has no effect. X is never changed.
+    compute_labels : bool, default=True
+        Whether to set `labels_`, which takes 8 bytes for each row.
 
     Attributes
     ----------
     cluster_centers_ : ndarray of shape (n_clusters, n_features)
     labels_ : ndarray of shape (n_samples,)
+        Only with `compute_labels`.
     inertia_ : float
         The weighted sum of squared distances from the rows to their centres (SSE).
     n_iter_ : int
@@ -124,6 +130,7 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         tol: float | Literal["auto"] = "auto",
         algorithm: str = "lloyd",
         copy_x: bool = True,
+        compute_labels: bool = True,
     ) -> None:
         self.n_clusters = n_clusters
         self.lam = lam
@@ -139,6 +146,7 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         self.tol = tol
         self.algorithm = algorithm
         self.copy_x = copy_x
+        self.compute_labels = compute_labels
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(_LATER_PARAMETERS | state)
@@ -147,8 +155,9 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """Refuse, or warn of, what `KMeans` would among the arguments that cannot change the result."""
         if not (isinstance(self.algorithm, str) and self.algorithm in _ALGORITHMS):
             raise ValueError(f"algorithm must be one of {_ALGORITHMS}, not {self.algorithm!r}.")
-        if not isinstance(self.copy_x, bool | np.bool_):
-            raise ValueError(f"copy_x must be True or False, not {self.copy_x!r}.")
+        for name in "copy_x", "compute_labels":
+            if not isinstance(getattr(self, name), bool | np.bool_):
+                raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         if self.algorithm == "elkan" and self.n_clusters == 1:
             message = "algorithm='elkan' doesn't make sense for a single cluster, and has no effect."
             warnings.warn(message, RuntimeWarning, stacklevel=3)
@@ -156,14 +165,28 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             message = "Explicit initial center position passed: performing only one init"
             warnings.warn(f"{message} instead of n_init={self.n_init}.", RuntimeWarning, stacklevel=3)
 
+    def _checked(self, X: Any, sample_weight: Any, reset: bool) -> tuple[Matrix | Blocks, Floats | None]:
+        """Return the rows and their weights. Blocks carry their own, and are checked as they are read."""
+        if not is_dask_collection(X):
+            X = checked_matrix(X, self, reset)
+            return X, checked_weights(sample_weight, X.shape[0])
+        blocks = blocks_of(X, sample_weight)
+        # A table without rows has the names and the number of the features.
+        header = X._meta if hasattr(X, "columns") else np.empty((0, blocks.n_features))
+        validate_data(self, header, reset=reset, skip_check_array=True)
+        return blocks, None
+
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Cluster the rows of X. A whole weight counts as so many copies of its row. `y` is ignored."""
-        X = checked_matrix(X, self)
-        weights = checked_weights(sample_weight, X.shape[0])
+        X, weights = self._checked(X, sample_weight, reset=True)
         settings = Settings(*(getattr(self, name) for name in Settings._fields))
         self._check_unused_arguments(settings)
+        log = print if self.verbose else None
         with showing_progress(bool(self.verbose)):
-            fit = fit_kmeans(X, weights, settings, log=print if self.verbose else None)
+            if isinstance(X, Blocks):
+                fit = fit_blocks(X, weights, settings, self.compute_labels, log)
+            else:
+                fit = fit_kmeans(X, weights, settings, log)
         if fit.n_distinct < self.n_clusters:
             _warn(
                 f"Number of distinct clusters ({fit.n_distinct}) found smaller than n_clusters "
@@ -175,35 +198,45 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
                 "goes on."
             )
         self.cluster_centers_, self.labels_, self.inertia_ = fit.centers, fit.labels, fit.sse
+        if not self.compute_labels:
+            del self.labels_
         self.n_iter_, self.lam_, self.init_rows_ = fit.n_iter, fit.lam, fit.init_rows
         self._n_features_out = self.n_clusters
         self._format_version = _PICKLE_FORMAT
         return self
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Ints:
-        """`fit`, and then `labels_`."""
-        return self.fit(X, sample_weight=sample_weight).labels_
+        """`fit`, and then `labels_`, or without `compute_labels` `predict`."""
+        self.fit(X, sample_weight=sample_weight)
+        return self.labels_ if self.compute_labels else self.predict(X)
 
     def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> Floats:
         """`fit`, and then `transform`."""
-        return distances_to(*self.fit(X, sample_weight=sample_weight)._data_and_centers(X))
+        return self.fit(X, sample_weight=sample_weight)._distances(X)
 
-    def _data_and_centers(self, X: Any) -> tuple[Matrix, Floats]:
+    def _data_and_centers(
+        self, X: Any, sample_weight: Any = None
+    ) -> tuple[Matrix | Blocks, Floats | None, Floats]:
         check_is_fitted(self)
-        return checked_matrix(X, self, reset=False), dense_rows(np.asarray(self.cluster_centers_))
+        return *self._checked(X, sample_weight, reset=False), dense_rows(np.asarray(self.cluster_centers_))
+
+    def _distances(self, X: Any) -> Floats:
+        X, _, centers = self._data_and_centers(X)
+        return distances_by_blocks(X, centers) if isinstance(X, Blocks) else distances_to(X, centers)
 
     def predict(self, X: Any) -> Ints:
         """The nearest centre of each row, the lowest among equals."""
-        return nearest_centers(*self._data_and_centers(X))
+        X, _, centers = self._data_and_centers(X)
+        return labels_by_blocks(X, centers) if isinstance(X, Blocks) else nearest_centers(X, centers)
 
     def transform(self, X: Any) -> Floats:
         """The distance from each row to each centre."""
-        return distances_to(*self._data_and_centers(X))
+        return self._distances(X)
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the SSE of X about the fitted centres. `y` is ignored."""
-        X, centers = self._data_and_centers(X)
-        return -sse_to_nearest(X, centers, checked_weights(sample_weight, X.shape[0]))
+        X, weights, centers = self._data_and_centers(X, sample_weight)
+        return -(sse_by_blocks(X, centers) if isinstance(X, Blocks) else sse_to_nearest(X, centers, weights))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

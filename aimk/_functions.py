@@ -3,7 +3,7 @@
 from typing import Any
 
 from aimk._analysis import Analysis
-from aimk._arrays import check_spread, checked_matrix, dense_rows
+from aimk._arrays import check_spread, checked_matrix, dense_rows, is_dask_collection
 from aimk._paper import (
     Lambda,
     SampleSize,
@@ -36,7 +36,7 @@ def aimk_centers(
     Parameters
     ----------
     X : array-like or sparse matrix of shape (n_samples, n_features)
-        The data, used as float64 and never changed.
+        The data, used as float64 and never changed. Of a Dask array or DataFrame, only the sample is loaded.
     n_clusters : int
         The number of centres.
     lam : float in [0, 1] or "auto", default="auto"
@@ -65,6 +65,11 @@ def aimk_centers(
     >>> aimk_centers([[0], [1], [2], [10], [11], [13]], 2, lam=1)[1].tolist()
     [1, 5]
     """
+    if is_dask_collection(X) and sample_size is not None:
+        from aimk._blocks import blocks_of, start_by_blocks  # Imported late, as most programs never need it.
+
+        with showing_progress(verbose):
+            return start_by_blocks(blocks_of(X), n_clusters, lam, threshold, sample_size, random_state)
     X = checked_matrix(X)
     check_spread(X)
     with showing_progress(verbose):

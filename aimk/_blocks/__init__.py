@@ -1,19 +1,22 @@
 """K-means on data that is read a block of rows at a time, on Dask and without scikit-learn.
 
-No result depends on the scheduler, on the cut into blocks or on the order of the rows. Read in this order:
+No fit depends on the scheduler, on the cut into blocks or on the order of the rows. Read in this order:
 
 1. `fitting`: the entry point, which spends at most ten reads of the data.
 2. `passes`: `Blocks`, and one read of them as a Dask graph. `sources` makes them from Dask's collections.
 3. `coreset`: a weighted sample that is drawn by hashes of the rows' values, with `heavy_keys`.
 4. `lloyd`: Lloyd's algorithm, on the order-independent `sums`.
 
-`labelling` (prediction) can be read alone. Dask is imported on first use.
+`labelling` (prediction) can be read alone. So can `starts`, which is `aimk_centers` by blocks, with
+`sampling` and `matlab`. Those follow the order of the rows, as the paper does.
+Dask is imported on first use.
 """
 
 from aimk._blocks.fitting import fit_blocks
 from aimk._blocks.labelling import distances_by_blocks, labels_by_blocks, sse_by_blocks
 from aimk._blocks.passes import Block, Blocks, reduce_tasks, require_dask
 from aimk._blocks.sources import blocks_of
+from aimk._blocks.starts import start_by_blocks
 from aimk._blocks.sums import Sums
 
 __all__ = [
@@ -27,4 +30,5 @@ __all__ = [
     "reduce_tasks",
     "require_dask",
     "sse_by_blocks",
+    "start_by_blocks",
 ]

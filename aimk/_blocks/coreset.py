@@ -40,9 +40,13 @@ class Draw(NamedTuple):
     centers: Floats | None = None
     """With centres, mass is weight times the squared distance to the nearest."""
     weight_unit: float = 1.0
+    length_unit: float = 1.0
+    """Units in which no mass is clipped for the scale of the data alone."""
 
     def masses(self, X: Matrix, weights: Floats | None) -> Floats:
-        masses = np.ones(len(X)) if self.centers is None else assigned(X, self.centers)[1]
+        masses = np.ones(len(X))
+        if self.centers is not None:
+            masses = assigned(X, self.centers)[1] / self.length_unit / self.length_unit
         if weights is not None:
             masses *= weights / self.weight_unit
         return masses.clip(_LEAST_MASS, _MOST_MASS, out=masses)

@@ -79,7 +79,7 @@ def _guided_coreset(blocks: Blocks, survey: Survey, draw: Draw, settings: Settin
         if guide is not None and fit.sse >= _REDRAW_BELOW * sse_to_nearest(coreset.X, guide, shares):
             break
         guide = fit.centers
-        draws.append(draw._replace(centers=guide, weight_unit=survey.largest_weight))
+        draws.append(Draw(draw.size, draw.seed, guide, survey.largest_weight, survey.widest_range))
         nominated.append(nominate(blocks, draws[-1]))
         coreset = gather(blocks, survey.offsets, draws, nominated)
     return coreset, len(draws)

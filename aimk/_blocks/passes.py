@@ -42,36 +42,51 @@ def _call(function: Callable[..., Result], *arguments: Any) -> Result:
         return function(*arguments)
 
 
-def _reduce_graph(
-    graph: Mapping[Hashable, Any],
-    inputs: Sequence[tuple[Any, ...]],
-    function: Callable[..., Result],
-    merge: Callable[[list[Result]], Result],
-    title: str,
-) -> Result:
-    """Call `function` on each tuple of `inputs`, whose keys `graph` computes, and merge in their order."""
-    from dask.callbacks import Callback
-    from dask.delayed import Delayed
+class _Pass:
+    """A graph with a task for each block, which calls `function` on one tuple of `inputs`.
 
-    token = uuid.uuid4().hex
-    # The function holds centres or keys. As a value of its own, it goes to each worker once.
-    function_key, name = f"aimk-function-{token}", f"aimk-block-{token}"
-    keys: list[Any] = [(name, index) for index in range(len(inputs))]
-    tasks: dict[Hashable, Any] = {function_key: partial(function)}
-    tasks |= {key: (_call, function_key, *arguments) for key, arguments in zip(keys, inputs, strict=True)}
-    while len(keys) > 1:
-        groups = [keys[first : first + FAN_IN] for first in range(0, len(keys), FAN_IN)]
-        keys = [(f"aimk-merge-{token}", len(tasks) + index) for index in range(len(groups))]
-        tasks |= {key: (partial(_call, merge), group) for key, group in zip(keys, groups, strict=True)}
+    Those may name keys that `graph` computes.
+    """
 
-    with stage(title, len(inputs)) as advance:
+    def __init__(
+        self, graph: Mapping[Hashable, Any], inputs: Sequence[tuple[Any, ...]], function: Callable[..., Any]
+    ) -> None:
+        self._tasks, self._token = dict(graph), uuid.uuid4().hex
+        # The function holds centres or hashes. As a value of its own, it goes to each worker once.
+        shared = self._add("function", partial(function))
+        self._keys = [self._add("block", (_call, shared, *arguments)) for arguments in inputs]
 
-        def report(key: Any, *_: Any) -> None:
-            advance(int(isinstance(key, tuple) and key[0] == name))
+    def _add(self, kind: str, task: Any) -> Hashable:
+        key = (f"aimk-{kind}-{self._token}", len(self._tasks))
+        self._tasks[key] = task
+        return key
 
-        # A cluster ignores these callbacks, and shows its progress on its dashboard.
-        callbacks = [*Callback.active, (None, None, None, report, None)]
-        return Delayed(keys[0], {**graph, **tasks}).compute(callbacks=callbacks)
+    def _compute(self, result_key: Hashable, title: str) -> Any:
+        from dask.callbacks import Callback
+        from dask.delayed import Delayed
+
+        block_keys = set(self._keys)
+        with stage(title, len(block_keys)) as advance:
+
+            def report(key: Hashable, *_: Any) -> None:
+                advance(int(key in block_keys))
+
+            # A cluster ignores these callbacks, and shows its progress on its dashboard.
+            callbacks = [*Callback.active, (None, None, None, report, None)]
+            return Delayed(result_key, self._tasks).compute(callbacks=callbacks)
+
+    def reduce(self, merge: Callable[[list[Any]], Any], title: str) -> Any:
+        keys = self._keys
+        while len(keys) > 1:
+            groups = (keys[first : first + FAN_IN] for first in range(0, len(keys), FAN_IN))
+            keys = [self._add("merge", (partial(_call, merge), group)) for group in groups]
+        return self._compute(keys[0], title)
+
+    def fold(self, join: Callable[[Any, Any], Any], initial: Any, title: str) -> Any:
+        total = self._add("fold", (partial(_call, join, initial), self._keys[0]))
+        for key in self._keys[1:]:
+            total = self._add("fold", (partial(_call, join), total, key))
+        return self._compute(total, title)
 
 
 def graph_of(delayed: Sequence[Any]) -> dict[Hashable, Any]:
@@ -92,7 +107,7 @@ def reduce_tasks(
 
     `title` names the progress bar. Results that are lists are, by default, joined in their order.
     """
-    return _reduce_graph(graph_of(delayed), [(item.key,) for item in delayed], function, merge, title)
+    return _Pass(graph_of(delayed), [(item.key,) for item in delayed], function).reduce(merge, title)
 
 
 class Block(NamedTuple):
@@ -168,6 +183,18 @@ class Blocks:
         only: Sequence[int] | None = None,
     ) -> Result:
         """Read each block once, or `only` those of these numbers. The rest is as in `reduce_tasks`."""
-        numbers = range(len(self)) if only is None else only
+        return self._pass(function, range(len(self)) if only is None else only).reduce(merge, title)
+
+    def fold(
+        self,
+        function: Callable[[Block], Any],
+        join: Callable[[Result, Any], Result],
+        initial: Result,
+        title: str,
+    ) -> Result:
+        """Read each block once, and join its result to those of all earlier ones, strictly in their order."""
+        return self._pass(function, range(len(self))).fold(join, initial, title)
+
+    def _pass(self, function: Callable[[Block], Any], numbers: Sequence[int]) -> _Pass:
         inputs = [(number, self.parts[number], self.weights[number]) for number in numbers]
-        return _reduce_graph(self.graph, inputs, partial(_on_block, function, self.n_features), merge, title)
+        return _Pass(self.graph, inputs, partial(_on_block, function, self.n_features))

@@ -32,6 +32,10 @@ class Survey(NamedTuple):
         """The position of each block's first row."""
         return np.cumsum([0, *self.sizes[:-1]])
 
+    @property
+    def widest_range(self) -> float:
+        return float(np.ptp(self.extremes, axis=0).max())
+
     def check_spread(self) -> None:
         check_spread(self.extremes)
 
