@@ -76,12 +76,16 @@ def _column_count(part: Any) -> list[int]:
 
 def _parts_of(X: Any, shares_tasks: bool) -> tuple[list[list[Any]], int]:
     """Return the delayed parts of each block from left to right, and the number of columns."""
+    import dask
+
     if not is_dask_collection(X):
         return [[part] for part in X], reduce_tasks(X[:1], _column_count)[0]
     if X.ndim != 2:
         raise ValueError(f"Expected a 2D array or a DataFrame, and X has {X.ndim} dimension(s).")
     if not _is_array(X):
-        return [[part] for part in X.to_delayed()], len(X.columns)
+        # Dask would join the partitions of which few columns are read, and change their sizes and numbers.
+        with dask.config.set({"optimization.tune.active": False}):
+            return [[part] for part in X.to_delayed()], len(X.columns)
     # Optimising X alone would fuse the tasks that it shares with its weights, and each would run twice.
     parts = X.to_delayed(optimize_graph=not shares_tasks).tolist()
     return parts, sum(reduce_tasks(parts[0], _column_count)) if math.isnan(X.shape[1]) else X.shape[1]
