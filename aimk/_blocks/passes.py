@@ -45,27 +45,33 @@ def _call(function: Callable[..., Result], *arguments: Any) -> Result:
 class _Pass:
     """A graph with a task for each block, which calls `function` on one tuple of `inputs`.
 
-    Those may name keys that `graph` computes.
+    An input may be a `TaskRef` to a value that `graph` computes, or a `List` of those.
     """
 
     def __init__(
         self, graph: Mapping[Hashable, Any], inputs: Sequence[tuple[Any, ...]], function: Callable[..., Any]
     ) -> None:
+        from dask.task_spec import DataNode, TaskRef
+
         self._tasks, self._token = dict(graph), uuid.uuid4().hex
         # The function holds centres or hashes. As a value of its own, it goes to each worker once.
-        shared = self._add("function", partial(function))
-        self._keys = [self._add("block", (_call, shared, *arguments)) for arguments in inputs]
+        shared = DataNode(f"aimk-function-{self._token}", function)
+        self._tasks[shared.key] = shared
+        self._results = [self._add("block", TaskRef(shared.key), *arguments) for arguments in inputs]
 
-    def _add(self, kind: str, task: Any) -> Hashable:
+    def _add(self, kind: str, function: Any, *arguments: Any) -> Any:
+        """Add a task, and return a reference to its result."""
+        from dask.task_spec import Task, TaskRef
+
         key = (f"aimk-{kind}-{self._token}", len(self._tasks))
-        self._tasks[key] = task
-        return key
+        self._tasks[key] = Task(key, _call, function, *arguments)
+        return TaskRef(key)
 
-    def _compute(self, result_key: Hashable, title: str) -> Any:
+    def _compute(self, result: Any, title: str) -> Any:
         from dask.callbacks import Callback
         from dask.delayed import Delayed
 
-        block_keys = set(self._keys)
+        block_keys = {reference.key for reference in self._results}
         with stage(title, len(block_keys)) as advance:
 
             def report(key: Hashable, *_: Any) -> None:
@@ -73,19 +79,20 @@ class _Pass:
 
             # A cluster ignores these callbacks, and shows its progress on its dashboard.
             callbacks = [*Callback.active, (None, None, None, report, None)]
-            return Delayed(result_key, self._tasks).compute(callbacks=callbacks)
+            return Delayed(result.key, self._tasks).compute(callbacks=callbacks)
 
     def reduce(self, merge: Callable[[list[Any]], Any], title: str) -> Any:
-        keys = self._keys
-        while len(keys) > 1:
-            groups = (keys[first : first + FAN_IN] for first in range(0, len(keys), FAN_IN))
-            keys = [self._add("merge", (partial(_call, merge), group)) for group in groups]
-        return self._compute(keys[0], title)
+        from dask.task_spec import List
 
-    def fold(self, join: Callable[[Any, Any], Any], initial: Any, title: str) -> Any:
-        total = self._add("fold", (partial(_call, join, initial), self._keys[0]))
-        for key in self._keys[1:]:
-            total = self._add("fold", (partial(_call, join), total, key))
+        results = self._results
+        while len(results) > 1:
+            groups = (results[first : first + FAN_IN] for first in range(0, len(results), FAN_IN))
+            results = [self._add("merge", merge, List(*group)) for group in groups]
+        return self._compute(results[0], title)
+
+    def fold(self, join: Callable[[Any, Any], Any], total: Any, title: str) -> Any:
+        for result in self._results:
+            total = self._add("fold", join, total, result)
         return self._compute(total, title)
 
 
@@ -107,7 +114,9 @@ def reduce_tasks(
 
     `title` names the progress bar. Results that are lists are, by default, joined in their order.
     """
-    return _Pass(graph_of(delayed), [(item.key,) for item in delayed], function).reduce(merge, title)
+    from dask.task_spec import TaskRef
+
+    return _Pass(graph_of(delayed), [(TaskRef(item.key),) for item in delayed], function).reduce(merge, title)
 
 
 class Block(NamedTuple):
@@ -161,13 +170,13 @@ class Blocks:
     """The rows of a table, in blocks that Dask computes anew for each pass. `blocks_of` makes them."""
 
     graph: Mapping[Hashable, Any]
-    parts: list[list[Hashable]]
-    """For each block, the keys of its parts from left to right."""
+    parts: list[list[Any]]
+    """For each block, a `TaskRef` to each of its parts, from left to right."""
     weights: list[Any]
-    """For each block, the key of its weights, or a float for all its rows, or None."""
+    """For each block, a `TaskRef` to its weights, or a float for all its rows, or None."""
     n_features: int
-    sizes: list[int] | None
-    """The rows in each block, if they are known without reading."""
+    sources: tuple[Any, ...]
+    """What the graph was made from. A cluster keeps persisted blocks only while that is alive."""
 
     def __len__(self) -> int:
         return len(self.parts)
@@ -196,5 +205,7 @@ class Blocks:
         return self._pass(function, range(len(self))).fold(join, initial, title)
 
     def _pass(self, function: Callable[[Block], Any], numbers: Sequence[int]) -> _Pass:
-        inputs = [(number, self.parts[number], self.weights[number]) for number in numbers]
+        from dask.task_spec import List
+
+        inputs = [(number, List(*self.parts[number]), self.weights[number]) for number in numbers]
         return _Pass(self.graph, inputs, partial(_on_block, function, self.n_features))

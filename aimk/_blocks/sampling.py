@@ -9,6 +9,7 @@ from aimk._types import Ints
 
 # The swaps of a shuffle are drawn this many at a time.
 _SWAPS_PER_CHUNK = 1 << 20
+_TABLE_SIZE = 1 << 22
 
 
 class _LeanRandomState(np.random.RandomState):
@@ -33,7 +34,10 @@ class _LeanRandomState(np.random.RandomState):
         for first, stop, state in reversed(chunks):
             self.set_state(state)
             partners = self._partners(first, stop)[::-1]
-            possible = np.flatnonzero((partners >= first) | np.isin(partners, list(followed), kind="sort"))
+            # Few swaps matter. A table of the followed positions' low bits rules out most others.
+            is_possible = np.zeros(_TABLE_SIZE, bool)
+            is_possible[np.fromiter(followed, np.int64) % _TABLE_SIZE] = True
+            possible = np.flatnonzero((partners >= first) | is_possible[partners % _TABLE_SIZE])
             for position, partner in zip(
                 (first + possible).tolist(), partners[possible].tolist(), strict=True
             ):

@@ -99,6 +99,7 @@ def blocks_of(X: Any, weights: Any = None) -> Blocks:
     """
     require_dask()
     from dask.delayed import Delayed
+    from dask.task_spec import TaskRef
 
     parts, n_features = _parts_of(X, shares_tasks=_is_array(weights))
     if n_features == 0:
@@ -111,6 +112,7 @@ def blocks_of(X: Any, weights: Any = None) -> Blocks:
     else:
         are_cut = isinstance(weights, list) and len(weights) == len(parts) and isinstance(weights[0], Delayed)
         pieces = weights if are_cut else _weight_pieces(weights, [row[0] for row in parts], sizes)
-        per_block = [piece.key for piece in pieces]
+        per_block = [TaskRef(piece.key) for piece in pieces]
     graph = graph_of([*(part for row in parts for part in row), *pieces])
-    return Blocks(graph, [[part.key for part in row] for row in parts], per_block, int(n_features), sizes)
+    references = [[TaskRef(part.key) for part in row] for row in parts]
+    return Blocks(graph, references, per_block, int(n_features), sources=(X, weights))

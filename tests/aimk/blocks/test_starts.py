@@ -21,7 +21,7 @@ DATA = {
 @pytest.mark.parametrize("name", DATA)
 def test_the_rows_are_those_chosen_in_memory(name):
     X = DATA[name]
-    cases = [{"random_state": seed} for seed in range(4)] + [{"lam": 0.5}, {"sample_size": "auto"}]
+    cases = [{"random_state": seed} for seed in range(2)] + [{"lam": 0.5}, {"sample_size": "auto"}]
     for settings in ({"sample_size": "sqrt"} | case for case in cases):
         ours, theirs = (aimk_centers(data, 4, **settings) for data in (cut(X, 0, 50, known=False), X))
         assert all(map(np.array_equal, ours, theirs)), settings

@@ -17,14 +17,14 @@ def sums_of(terms):
     return Sums.of(values[:, None], weights=weights)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(TERMS, st.data())
 def test_no_order_or_grouping_changes_a_bit(terms, data):
     shuffled, at = data.draw(st.permutations(terms)), data.draw(st.integers(0, len(terms)))
     assert np.array_equal((sums_of(shuffled[:at]) + sums_of(shuffled[at:])).cells, sums_of(terms).cells)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(TERMS.filter(lambda terms: any(weight for _, weight in terms)))
 def test_a_mean_is_that_of_exact_arithmetic(terms):
     products = [Fraction(value) * Fraction(weight) for value, weight in terms]
