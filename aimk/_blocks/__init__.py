@@ -2,7 +2,7 @@
 
 No fit depends on the scheduler, on the cut into blocks or on the order of the rows. Read in this order:
 
-1. `fitting`: the entry point, which spends at most ten reads of the data.
+1. `fitting`: the entry point, which spends at most ten reads of the data. The first is the `survey`.
 2. `passes`: `Blocks`, and one read of them as a Dask graph. `sources` makes them from Dask's collections.
 3. `coreset`: a weighted sample that is drawn by hashes of the rows' values, with `heavy_keys`.
 4. `lloyd`: Lloyd's algorithm, on the order-independent `sums`.

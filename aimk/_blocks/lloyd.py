@@ -53,7 +53,7 @@ class _FarRows(NamedTuple):
         rows = rows[
             np.lexsort((self.weights[rows], hashes_of_rows(self.X[rows]), -self.errors[rows]))[:count]
         ]
-        return _FarRows(*(values[rows] for values in self))
+        return _FarRows(self.X[rows], self.weights[rows], self.labels[rows], self.errors[rows])
 
 
 def _far_rows_of_block(centers: Floats, count: int, block: Block) -> _FarRows:

@@ -125,7 +125,7 @@ def second_ends_lower(blocks: Blocks, first_start: Floats, second_start: Floats)
         return False
     results = _lloyd(blocks, first_start), _lloyd(blocks, second_start)
     have_converged = all(np.array_equal(result.centers, result.rounds[-1].centers) for result in results)
-    if have_converged and np.array_equal(*(_sorted_rows(result.centers) for result in results)):
+    if have_converged and np.array_equal(_sorted_rows(results[0].centers), _sorted_rows(results[1].centers)):
         return False
     first, second = (blocks.reduce(result.sse, title="K-means") for result in results)
     if abs(first - second) <= _CLEARLY_DIFFERENT * first:

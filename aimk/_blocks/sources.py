@@ -15,8 +15,9 @@ def _row_count(part: Any) -> list[int]:
 
 
 def _known_sizes(collection: Any) -> list[int] | None:
-    sizes = getattr(collection, "chunks", None) if _is_array(collection) else None
-    return None if sizes is None or any(map(math.isnan, sizes[0])) else [int(size) for size in sizes[0]]
+    if not _is_array(collection) or math.isnan(collection.shape[0]):
+        return None
+    return [int(size) for size in collection.chunks[0]]
 
 
 def _is_array(collection: Any) -> bool:
@@ -104,14 +105,14 @@ def blocks_of(X: Any, weights: Any = None) -> Blocks:
     parts, n_features = _parts_of(X, shares_tasks=_is_array(weights))
     if n_features == 0:
         raise ValueError("X has 0 features, while a minimum of 1 is required.")
-    sizes, pieces = _known_sizes(X), []
+    pieces: list[Any] = []
     if weights is None:
         per_block: list[Any] = [None] * len(parts)
     elif np.isscalar(weights) or getattr(weights, "ndim", None) == 0:
         per_block = [float(np.asarray(checked_weights(weights, 1))[0])] * len(parts)
     else:
         are_cut = isinstance(weights, list) and len(weights) == len(parts) and isinstance(weights[0], Delayed)
-        pieces = weights if are_cut else _weight_pieces(weights, [row[0] for row in parts], sizes)
+        pieces = weights if are_cut else _weight_pieces(weights, [row[0] for row in parts], _known_sizes(X))
         per_block = [TaskRef(piece.key) for piece in pieces]
     graph = graph_of([*(part for row in parts for part in row), *pieces])
     references = [[TaskRef(part.key) for part in row] for row in parts]

@@ -40,11 +40,11 @@ def _add(cells: Ints, group: int, column: int, term: float, power: int) -> None:
     """Add `term * 2**power` to one sum."""
     if term == 0:
         return
-    bits = np.float64(term).view(np.int64)
+    bits: Any = np.float64(term).view(np.int64)
     exponent = (bits >> _FRACTION_BITS) & 0x7FF
     mantissa = (bits & ((1 << _FRACTION_BITS) - 1)) | (np.int64(exponent > 0) << _FRACTION_BITS)
     position = np.uint64(max(exponent, 1) + power + _EXPONENT_OFFSET)
-    lowest = np.int64(position // np.uint64(_DIGIT_BITS))
+    lowest: Any = np.int64(position // np.uint64(_DIGIT_BITS))
     shift, sign = np.int64(position) - lowest * _DIGIT_BITS, (bits >> 63) | 1
     if lowest + 2 > cells[group, column, _TOP]:
         _raise_top(cells, group, column, lowest + 2)
