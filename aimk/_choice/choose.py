@@ -115,8 +115,9 @@ def choose_k(X: Any, ks: Iterable[int], *, sample_weight: Any = None, **params: 
 
     def fit_k(k: int) -> _FittedModel:
         # A clone has its own copy of a random generator, so no fit depends on those before it.
-        model = clone(template).set_params(n_clusters=k).fit(X, sample_weight=weights)
-        return _FittedModel(model, model.cluster_centers_, model.labels_, model.inertia_)
+        model = clone(template).set_params(n_clusters=k)
+        labels = model.fit_predict(X, sample_weight=weights)
+        return _FittedModel(model, model.cluster_centers_, labels, model.inertia_)
 
     comparison, best = compare_ks(matrix, weights, ks, fit_k)
     return Choice(

@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.exceptions import ConvergenceWarning
 
-from aimk import AIMKMeans
+from aimk import AIMKMeans, choose_k
 from aimk._blocks import blocks_of, fit_blocks
 from aimk._fit import Settings
 from aimk._kernels import thread_count
@@ -203,6 +203,10 @@ def test_labels_can_be_left_out(data):
     assert np.array_equal(pickle.loads(pickle.dumps(model)).predict(data), labels)
     with pytest.raises(ValueError, match="compute_labels must be True or False"):
         fitted(data, compute_labels="no")
+
+
+def test_choose_k_needs_no_stored_labels():
+    assert choose_k(cut(separated(100), 40), [2, 4], effort=0.1, compute_labels=False).k == 4
 
 
 def spoiled(values, at, value):
