@@ -12,6 +12,7 @@ from aimk._types import Floats, Matrix
 # A difference is at most twice the largest value, and a bound may add two differences: (2 · 2)² = 16.
 _SQUARE_HEADROOM = 16
 _MOST_ROWS = 2**31 - 1  # Kernels number the rows in 32 bits.
+_MOST_VALUES_CHECKED_HERE = 1 << 16  # With more, scikit-learn's checks take a small share of the time.
 # NumPy stores a missing date as the lowest int64, and converts that to a float like any other.
 _NAT_AS_A_FLOAT = -(2.0**63)
 
@@ -71,11 +72,31 @@ def _float_type(X: Any) -> Any:
     return [np.float64, np.float32]  # scikit-learn keeps either, and converts all else to the first.
 
 
+def _passes_as_it_is(X: Any, estimator: Any) -> bool:
+    """Whether scikit-learn's checks of input to a fitted estimator would neither convert, warn nor refuse.
+
+    They take longer than predicting a row does.
+    """
+    if type(X) is not np.ndarray and getattr(X, "format", None) != "csr":
+        return False
+    values = X if type(X) is np.ndarray else X.data
+    return (
+        isinstance(values, np.ndarray)
+        and values.dtype in (np.float32, np.float64)
+        and 0 < values.size <= _MOST_VALUES_CHECKED_HERE
+        and X.shape[1:] == (getattr(estimator, "n_features_in_", None),)
+        and not hasattr(estimator, "feature_names_in_")
+        and bool(np.isfinite(values).all())
+    )
+
+
 def checked_matrix(given: Any, estimator: Any = None, reset: bool = True) -> Matrix:
     """A finite `Matrix` of the same values. It may be the caller's own, so never write to it."""
     _refuse_masks(given, "X")
     settings = {"accept_sparse": "csr", "dtype": _float_type(given)}
-    if estimator is not None:
+    if not reset and _passes_as_it_is(given, estimator):
+        X = given
+    elif estimator is not None:
         from sklearn.utils.validation import validate_data
 
         X = validate_data(estimator, given, reset=reset, **settings)

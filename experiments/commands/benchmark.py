@@ -34,6 +34,8 @@ _USUAL_PARTS = ("fits", "warm-start", "many-clusters", "seeding", "kmeans", "gro
 _FURTHER_PARTS: dict[str, Callable[[argparse.Namespace], Iterable[Table | Picture]]] = {
     "many-clusters": lambda options: _part("many_clusters").report(_workloads(options, "many_clusters")),
     "many-clusters-growth": lambda options: [_part("cluster_growth").cluster_growth_table(options.rows)],
+    "blocks": lambda options: [_part("blocks").blocks_table(options.rows)],
+    "larger-than-memory": lambda options: [_part("blocks").larger_than_memory_table(options.gigabytes)],
 }
 # The growth curve starts at a hundredth of the rows, and needs a row for each cluster there.
 _FEWEST_ROWS = 100 * inputs.GENERATED_CLUSTERS
@@ -85,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
         default=1_000_000,
         help="the size of generated data, and the most of a workload (default: a million)",
     )
+    add("--gigabytes", type=float, default=40, help="the size for larger-than-memory (default: 40)")
     add("--no-startup", dest="startup", action="store_false", help="do not time compilation and start-up")
     add("--output-dir", type=Path, default=Path("results/local/benchmark"), metavar="DIR")
     return parser
