@@ -1,0 +1,86 @@
+"""Copies, stacks and averages rows, whether they are dense or sparse. Results are float64."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from aimk._arrays import is_better_dense
+from aimk._kernels import squared_distances_to_own
+from aimk._types import Floats, Ints, Matrix
+
+
+def as_dense(X: Matrix) -> Floats:
+    return X if isinstance(X, np.ndarray) else X.toarray()
+
+
+def stacked(parts: Sequence[Matrix]) -> Matrix:
+    """Return a copy of the parts as one matrix. It is sparse if one of them is, unless most cells are set."""
+    if all(isinstance(part, np.ndarray) for part in parts):
+        return np.concatenate(parts, dtype=np.float64)
+    matrix = sparse.vstack([sparse.csr_array(part) for part in parts], format="csr", dtype=np.float64)
+    is_mostly_set = 2 * matrix.nnz >= matrix.shape[0] * matrix.shape[1]
+    return matrix.toarray() if is_mostly_set else matrix
+
+
+def count_values(X: Matrix) -> int:
+    """Return the number of values that a pass over X reads."""
+    return int(X.size if isinstance(X, np.ndarray) else X.nnz)
+
+
+def row_of_each_value(X: Matrix) -> Ints:
+    return np.repeat(np.arange(X.shape[0]), np.diff(X.indptr))
+
+
+def squared_errors(X: Matrix, centers: Floats, labels: Ints) -> Floats:
+    """Return the squared distance from each row i to `centers[labels[i]]`."""
+    if is_better_dense(X):
+        return squared_distances_to_own(as_dense(X), centers, labels)
+    rows = row_of_each_value(X)
+    in_center = centers[labels[rows], X.indices]
+    changes = np.bincount(rows, X.data * (X.data - 2 * in_center), X.shape[0])
+    return np.maximum(np.einsum("ij,ij->i", centers, centers)[labels] + changes, 0)
+
+
+def group_means(X: Matrix, weights: Floats, groups: Ints) -> tuple[Ints, Matrix, Floats]:
+    """Return the distinct `groups` in ascending order, the mean of each, and its weight.
+
+    The weights must be positive. The mean of equal rows is exactly that row.
+    """
+    names, firsts, groups = np.unique(groups, return_index=True, return_inverse=True)
+    totals = np.bincount(groups, weights).astype(np.float64)
+    shares = sparse.csr_array((weights / totals[groups], (groups, np.arange(len(groups)))))
+    origins = X[firsts]
+    means = origins + shares @ (X - origins[groups])
+    if not isinstance(means, np.ndarray):
+        means.sort_indices()
+    return names, means, totals
+
+
+def moved_towards(centers: Floats, clusters: Ints, targets: Matrix, fractions: Floats) -> Floats:
+    """Return a copy in which each of these clusters has gone its fraction of the way to its target."""
+    if isinstance(targets, np.ndarray):
+        moved = centers.copy()
+        moved[clusters] += (targets - centers[clusters]) * fractions[:, None]
+        return moved
+    remainders = np.ones(len(centers))
+    remainders[clusters] -= fractions
+    moved, rows = centers * remainders[:, None], row_of_each_value(targets)
+    cells = clusters[rows], targets.indices
+    moved[cells] = centers[cells] + (targets.data - centers[cells]) * fractions[rows]
+    return moved
+
+
+def truncated(X: Matrix, weights: Floats, max_values: int) -> Matrix:
+    """Return a sparse matrix with at most `max_values` values: those whose loss would add most to the SSE."""
+    if X.nnz <= max_values:
+        return X
+    losses = (weights / weights.max())[row_of_each_value(X)] * np.square(X.data)
+    n_dropped = X.nnz - max_values
+    limit = np.partition(losses, n_dropped - 1)[n_dropped - 1]
+    is_dropped = losses < limit
+    is_dropped[np.flatnonzero(losses == limit)[: n_dropped - np.count_nonzero(is_dropped)]] = True
+    X = X.copy()
+    X.data[is_dropped] = 0
+    X.eliminate_zeros()
+    return X.copy()  # The arrays of the first copy may still be views of the longer ones.

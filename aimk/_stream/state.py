@@ -1,0 +1,84 @@
+"""What a stream keeps between batches, and the form in which that is stored."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from aimk._kmeans import nearest_centers
+from aimk._stream.micro_clusters import MicroClusters
+from aimk._stream.rows import squared_errors
+from aimk._types import Floats, Ints
+
+# Raise this when a field of the stream, of its counts or of its micro-clusters changes.
+_FORMAT = 1
+
+
+def sums_by_cluster(labels: Ints, values: Floats, n_clusters: int) -> Floats:
+    return np.bincount(labels, values, n_clusters).astype(np.float64, copy=False)
+
+
+class Counts(NamedTuple):
+    """Of the whole stream. Rows without weight, and batches of only such rows, do not count."""
+
+    batches: int = 0
+    rows: int = 0
+    values: int = 0
+    """All cells of dense rows, and the stored ones of sparse rows."""
+
+
+class Stream(NamedTuple):
+    centers: Floats
+    """(k, d)"""
+    cluster_weights: Floats
+    """(k,)"""
+    parts: tuple[MicroClusters, ...]
+    """The micro-clusters, and then the rows that have not been merged into them yet."""
+    counts: Counts
+    rows_at_search: int
+    """The count of rows at the last search."""
+    weight_at_search: float
+    errors_at_search: Floats
+    """(k,) Each cluster's SSE at the last search, divided by `weight_at_search` to keep it in range."""
+    added_errors: Floats
+    """(k,) What later rows added to those when they arrived, in the same unit."""
+
+    @classmethod
+    def after_search(cls, centers: Floats, points: MicroClusters, counts: Counts) -> Self:
+        """Return the stream in which all points have just been given their labels."""
+        labels, total, n_clusters = points.labels, float(points.weights.sum()), len(centers)
+        errors = points.weights / total * (squared_errors(points.means, centers, labels) + points.variances)
+        return cls(
+            centers=centers,
+            cluster_weights=sums_by_cluster(labels, points.weights, n_clusters),
+            parts=(points,),
+            counts=counts,
+            rows_at_search=counts.rows,
+            weight_at_search=total,
+            errors_at_search=sums_by_cluster(labels, errors, n_clusters),
+            added_errors=np.zeros(n_clusters),
+        )
+
+    @classmethod
+    def after_fit(cls, centers: Floats, cluster_weights: Floats, sse: float) -> Self:
+        """Return a stream in which each cluster of a fit is one micro-cluster."""
+        points = MicroClusters.of_rows(centers, cluster_weights)
+        variances = np.full(points.size, sse / points.weights.sum())
+        points = points._replace(variances=variances, labels=nearest_centers(points.means, centers))
+        return cls.after_search(centers, points, Counts())
+
+    def stored(self) -> dict[str, Any]:
+        """Return all but the centres, without a class of this package, which a pickle would have to name."""
+        fields = self._asdict() | {"parts": tuple(map(tuple, self.parts)), "counts": tuple(self.counts)}
+        del fields["centers"]
+        return {"format": _FORMAT, **fields}
+
+    @classmethod
+    def restored(cls, stored: dict[str, Any], centers: Floats) -> Self:
+        fields = dict(stored)
+        if (version := fields.pop("format")) != _FORMAT:
+            raise ValueError(
+                f"This model's stream is stored in format {version}, and this release of aimk reads format "
+                f"{_FORMAT}. Upgrade aimk to go on with partial_fit."
+            )
+        parts = tuple(MicroClusters(*part) for part in fields.pop("parts"))
+        return cls(centers=centers, parts=parts, counts=Counts(*fields.pop("counts")), **fields)
