@@ -24,6 +24,9 @@ _MANY_CLUSTERS = 64
 _PASSES_ON_NEW_ROWS = 32
 # More passes over the micro-clusters gain little, as the next search goes on from this one.
 _MAX_PASSES = 60
+# Small budgets go to the first descent alone, and never move a centre far. So some searches get more.
+_DEEP_SEARCH_PERIOD = 5
+_DEEP_SEARCH_PASSES = 16
 
 
 class Due(NamedTuple):
@@ -52,4 +55,7 @@ def search_passes(stream: Stream, points: MicroClusters, effort: float) -> float
     """Return the budget of a search, in passes over these micro-clusters."""
     counts = stream.counts
     new_values = (counts.rows - stream.rows_at_search) * counts.values / counts.rows
-    return effort * min(_MAX_PASSES, _PASSES_ON_NEW_ROWS * new_values / max(count_values(points.means), 1))
+    passes = min(_MAX_PASSES, _PASSES_ON_NEW_ROWS * new_values / max(count_values(points.means), 1))
+    if counts.batches % _DEEP_SEARCH_PERIOD == 0:
+        passes = max(passes, _DEEP_SEARCH_PASSES)
+    return effort * passes

@@ -16,7 +16,7 @@ from aimk._stream.state import Counts, Stream, sums_by_cluster
 from aimk._types import Floats, Ints, Matrix
 
 # With fewer micro-clusters to a cluster, its boundary could not move far enough on a sorted stream.
-_MICRO_CLUSTERS_PER_CLUSTER = 32
+_MICRO_CLUSTERS_PER_CLUSTER = 48
 # So many cost little, and leave a small k room for rare groups.
 _MIN_MICRO_CLUSTERS = 2000
 # Merging reads all micro-clusters, so it waits until there are this many times too many.
@@ -68,7 +68,7 @@ def _new_centers(points: MicroClusters, settings: Settings) -> Floats:
 def _started(
     earlier: tuple[MicroClusters, ...], batch: MicroClusters, counts: Counts, settings: Settings
 ) -> Stream:
-    """Return the stream of these points, with centres that are found afresh."""
+    """Find centres afresh: at first, while some have no rows, and when their number has been changed."""
     points = MicroClusters.joined([*earlier, batch])
     if settings.has_given_centers:
         given = checked_centers(settings.init, settings.n_clusters, points.means.shape)

@@ -77,11 +77,11 @@ def test_a_group_keeps_its_number_while_others_arrive():
     X, model, numbers = groups(6000, 6), AIMKMeans(6), {}
     for batch in np.split(X, 30):
         model.partial_fit(batch)
-        group = int(batch[0].argmax())
-        numbers[group] = set(model.predict(X[1000 * group :][:1000]))
-        for earlier in range(group):
-            in_use = set(model.predict(X[1000 * earlier :][:1000]))
-            assert in_use <= numbers[earlier]
+        for group in range(batch[0].argmax()):
+            in_use = set(model.predict(X[1000 * group :][:1000]))
+            if len(in_use) == 1 or group in numbers:  # At first, spare centres divide a group.
+                assert numbers.setdefault(group, in_use) == in_use
+    assert len(numbers) == 5
     assert sse_ratio(model, X) == pytest.approx(1)
 
 
