@@ -14,6 +14,7 @@ for shape in (100, 1), (5000, 3), (300, 200):  # Each takes another path.
         for refine in True, False:
             AIMKMeans(3, refine=refine).fit_transform(X.astype(dtype))
         AIMKMeans(3, max_iter=1).fit(X.astype(dtype))
+AIMKMeans(3).partial_fit(random.random((5000, 3)))
 for max_iter in "auto", 1:
     X = sparse.random(3000, 20_000, density=0.001, format="csr", random_state=random)
     AIMKMeans(3, max_iter=max_iter).fit(X)

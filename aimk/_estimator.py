@@ -1,5 +1,6 @@
 """The scikit-learn estimator."""
 
+import copy
 import warnings
 from numbers import Integral
 from typing import Any, Literal, Self
@@ -9,13 +10,14 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Cluster
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from aimk._arrays import checked_matrix, checked_weights, dense_rows, is_dask_collection
+from aimk._arrays import checked_matrix, checked_weights, dense_rows, is_dask_collection, nonnegative_weights
 from aimk._blocks import Blocks, blocks_of, distances_by_blocks, fit_blocks, labels_by_blocks, sse_by_blocks
 from aimk._fit import Settings, fit_kmeans
 from aimk._kmeans import distances_to, nearest_centers, sse_to_nearest
 from aimk._lloyd import MAX_ROUNDS
 from aimk._paper import Lambda, SampleSize, Seed
 from aimk._progress import showing_progress
+from aimk._stream import Stream, after_batch, check_stream_settings, labels_and_sse
 from aimk._types import Floats, Ints, Matrix
 
 _PICKLE_FORMAT = 1
@@ -91,11 +93,12 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     ----------
     cluster_centers_ : ndarray of shape (n_clusters, n_features)
     labels_ : ndarray of shape (n_samples,)
-        Only with `compute_labels`.
+        Only with `compute_labels`. After `partial_fit`, this and `inertia_` are those of the last batch.
     inertia_ : float
         The weighted sum of squared distances from the rows to their centres (SSE).
     n_iter_ : int
         The iterations of k-means. If the fit ends with the search, those of its longest descent on all rows.
+        After `partial_fit`, the batches so far.
     lam_ : float or None
         The λ of the start that was kept. None unless `init` is "aimk".
     init_rows_ : ndarray of shape (n_clusters,) or None
@@ -151,6 +154,9 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(_LATER_PARAMETERS | state)
 
+    def _settings(self) -> Settings:
+        return Settings(*(getattr(self, name) for name in Settings._fields))
+
     def _check_unused_arguments(self, settings: Settings) -> None:
         """Refuse, or warn of, what `KMeans` would among the arguments that cannot change the result."""
         if not (isinstance(self.algorithm, str) and self.algorithm in _ALGORITHMS):
@@ -179,7 +185,7 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Cluster the rows of X. A whole weight counts as so many copies of its row. `y` is ignored."""
         X, weights = self._checked(X, sample_weight, reset=True)
-        settings = Settings(*(getattr(self, name) for name in Settings._fields))
+        settings = self._settings()
         self._check_unused_arguments(settings)
         log = print if self.verbose else None
         with showing_progress(bool(self.verbose)):
@@ -197,12 +203,58 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
                 f"The paper's k-means stopped after {MAX_ROUNDS} rounds, before it converged. refine=True "
                 "goes on."
             )
-        self.cluster_centers_, self.labels_, self.inertia_ = fit.centers, fit.labels, fit.sse
+        self._keep(fit.centers, fit.labels, fit.sse)
+        self.n_iter_, self.lam_, self.init_rows_ = fit.n_iter, fit.lam, fit.init_rows
+        self._stream: dict[str, Any] | None = None
+        self._cluster_weights = fit.cluster_weights
+        if self._cluster_weights is None:
+            self._cluster_weights = np.bincount(fit.labels, weights, len(fit.centers)).astype(np.float64)
+        return self
+
+    def _keep(self, centers: Floats, labels: Ints, sse: float) -> None:
+        self.cluster_centers_, self.labels_, self.inertia_ = centers, labels, sse
         if not self.compute_labels:
             del self.labels_
-        self.n_iter_, self.lam_, self.init_rows_ = fit.n_iter, fit.lam, fit.init_rows
-        self._n_features_out = self.n_clusters
+        self._n_features_out = len(centers)
         self._format_version = _PICKLE_FORMAT
+
+    def _stream_so_far(self) -> Stream | None:
+        if not hasattr(self, "cluster_centers_"):
+            return None
+        centers = dense_rows(np.asarray(self.cluster_centers_))
+        if (stored := getattr(self, "_stream", None)) is not None:
+            return Stream.restored(stored, centers)
+        weights = getattr(self, "_cluster_weights", None)
+        if weights is None:  # A model of an earlier release has only its labels, unless they were deleted.
+            weights = np.bincount(getattr(self, "labels_", np.arange(len(centers))), minlength=len(centers))
+        return Stream.after_fit(centers, weights.astype(np.float64), getattr(self, "inertia_", 0.0))
+
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Add a batch of rows, and cluster all rows so far in bounded memory. `y` is ignored.
+
+        This goes on from earlier batches, or from `fit`. Clusters keep their numbers as far as they persist.
+        A batch may have any number of rows, and one that is refused leaves the model as it was.
+        """
+        settings, stream = self._settings(), self._stream_so_far()
+        check_stream_settings(settings)
+        self._check_unused_arguments(settings)
+        # Checking the first batch records its features, which the model gets only if the batch is taken.
+        checker = copy.copy(self) if stream is None else self
+        shape: tuple[int, ...] = getattr(X, "shape", ())
+        if len(shape) == 2 and shape[0] == 0:
+            validate_data(checker, X, reset=stream is None, skip_check_array=True)
+            X = np.empty(shape)
+        else:
+            X = checked_matrix(X, checker, reset=stream is None)
+        weights = None if sample_weight is None else nonnegative_weights(sample_weight, X.shape[0])
+        stream = after_batch(stream, X, weights, settings)
+        if stream is None:
+            return self
+        labels, sse = labels_and_sse(X, weights, stream.centers)
+        self.__dict__.update(checker.__dict__)
+        self._keep(stream.centers, labels, sse)
+        self.n_iter_, self.lam_, self.init_rows_ = stream.counts.batches, None, None
+        self._stream, self._cluster_weights = stream.stored(), None
         return self
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Ints:
@@ -217,7 +269,8 @@ class AIMKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     def _data_and_centers(
         self, X: Any, sample_weight: Any = None
     ) -> tuple[Matrix | Blocks, Floats | None, Floats]:
-        check_is_fitted(self)
+        if not hasattr(self, "cluster_centers_"):  # Beside predicting one row, the check is slow.
+            check_is_fitted(self)
         return *self._checked(X, sample_weight, reset=False), dense_rows(np.asarray(self.cluster_centers_))
 
     def _distances(self, X: Any) -> Floats:

@@ -94,7 +94,8 @@ def _labelled(blocks: Blocks, descent: Descent, compute_labels: bool) -> Fit:
     evaluation = evaluate(blocks, descent.centers, compute_labels)
     n_used = int(np.count_nonzero(evaluation.errors.weights))
     labels, sse = evaluation.joined_labels, evaluation.sse
-    return Fit(descent.centers, labels, sse, descent.n_iter, None, None, n_used, relocated=descent.relocated)
+    fit = Fit(descent.centers, labels, sse, descent.n_iter, None, None, n_used, relocated=descent.relocated)
+    return fit._replace(cluster_weights=evaluation.errors.weights)
 
 
 def _warm_fit(blocks: Blocks, settings: Settings, compute_labels: bool, log: Log) -> Fit:
@@ -139,7 +140,8 @@ def _fit_in_memory(blocks: Blocks, settings: Settings, log: Log) -> Fit:
     X = checked_matrix(np.concatenate([part.X for part in parts if len(part.X)] or [parts[0].X]))
     weights = None if parts[0].weights is None else np.concatenate([part.weights for part in parts])
     del parts
-    return fit_kmeans(X, checked_weights(weights, len(X)), settings, log)
+    fit = fit_kmeans(X, checked_weights(weights, len(X)), settings, log)
+    return fit._replace(cluster_weights=np.bincount(fit.labels, weights, len(fit.centers)).astype(np.float64))
 
 
 def fit_blocks(X: Any, weights: Any, settings: Settings, compute_labels: bool = True, log: Log = None) -> Fit:

@@ -65,3 +65,5 @@ class Fit(NamedTuple):
     """False only if the paper's k-means ran out of rounds."""
     relocated: tuple[int, ...] = ()
     """The clusters that became empty during Lloyd's algorithm, and were given a far row."""
+    cluster_weights: Floats | None = None
+    """Each cluster's total weight. Only a fit by blocks gives it, as its caller cannot add it up."""

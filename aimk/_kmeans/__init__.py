@@ -30,12 +30,14 @@ from typing import Any
 from aimk._kmeans.canonical import canonical_rows
 from aimk._kmeans.labelling import distances_to, nearest_centers, sse_to_nearest
 from aimk._kmeans.optimiser import Optimiser
+from aimk._kmeans.resuming import resume_search
 
 __all__ = [
     "Optimiser",
     "canonical_rows",
     "distances_to",
     "nearest_centers",
+    "resume_search",
     "run_lloyd",
     "sse_to_nearest",
 ]

@@ -53,11 +53,14 @@ class WorkCounter:
         self._report(int(work))
 
 
+def points_for_search(points: Points, n_clusters: int) -> Points:
+    """Return the same points, with the kind of scan that is quicker for this k."""
+    return points if n_clusters <= FEW_CLUSTERS else points.for_many_clusters()
+
+
 def budgeted_scan_work(points: Points, n_clusters: int) -> float:
     """Return the work for each point of the passes by which the budget is set."""
-    if n_clusters <= FEW_CLUSTERS:
-        return points.scan_work(n_clusters)
-    of_neighbors = _MAX_GAIN_IN_PASSES * points.for_many_clusters().scan_work(n_clusters)
+    of_neighbors = _MAX_GAIN_IN_PASSES * points_for_search(points, n_clusters).scan_work(n_clusters)
     return min(points.scan_work(n_clusters), max(points.scan_work(FEW_CLUSTERS), of_neighbors))
 
 

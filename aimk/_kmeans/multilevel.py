@@ -8,24 +8,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aimk._kmeans.budget import FEW_CLUSTERS, WorkCounter, budgeted_scan_work, coreset_sizes, default_budget
+from aimk._kmeans.budget import (
+    FEW_CLUSTERS,
+    WorkCounter,
+    budgeted_scan_work,
+    coreset_sizes,
+    default_budget,
+    points_for_search,
+)
 from aimk._kmeans.coreset import Coreset, draw_coreset
 from aimk._kmeans.growth import grow
 from aimk._kmeans.operators import Operators
 from aimk._kmeans.partition import OUTDATED, Partition
 from aimk._kmeans.points import Points
-from aimk._kmeans.search import ROUGH_TOLERANCE, repair_initialisation, search, split_and_merge
+from aimk._kmeans.search import (
+    ROUGH_TOLERANCE,
+    descent_tolerance,
+    repair_initialisation,
+    search,
+    split_and_merge,
+)
 from aimk._kmeans.swaps import swap_centers
 from aimk._progress import stage
 from aimk._types import Floats, Ints
 
-# On all points, a descent ends with a round that gains less than this fraction of the SSE.
-_TOLERANCE = 1e-5
 # A coreset's sampling error is far above even this tolerance, so a closer descent would be wasted on it.
 _CORESET_TOLERANCE = 1e-4
-# Among many clusters, another split-and-merge step gains more than a long descent. So beyond `FEW_CLUSTERS`
-# the tolerance rises as k³, up to this.
-_MAX_TOLERANCE = 1e-3
 
 # Each coreset may use this fraction of the remaining budget, which leaves most to the costlier levels.
 _CORESET_BUDGET_FRACTION = 0.35
@@ -100,7 +108,7 @@ class MultilevelSearch:
     def __init__(self, points: Points, n_clusters: int, effort: float, offset: float) -> None:
         self._n_clusters, self._effort, self._offset = n_clusters, effort, offset
         self._plain_points = points
-        self._points = points if n_clusters <= FEW_CLUSTERS else points.for_many_clusters()
+        self._points = points_for_search(points, n_clusters)
         self._pass_work = len(points.weights) * budgeted_scan_work(points, n_clusters)
         # An effort above 1 goes on from the result of effort 1, so it can only lower the SSE.
         self._base_budget = min(effort, 1) * default_budget(self._pass_work)
@@ -167,8 +175,7 @@ class MultilevelSearch:
         return partition, self._of_first_level(seeds)
 
     def _tolerance(self, level: int) -> float:
-        excess = max(self._n_clusters / FEW_CLUSTERS, 1)
-        tolerance = min(_TOLERANCE * excess * excess * excess, _MAX_TOLERANCE)
+        tolerance = descent_tolerance(self._n_clusters)
         return tolerance if level == self._last_level else max(tolerance, _CORESET_TOLERANCE)
 
     def _first_level(self, counter: WorkCounter) -> Operators:

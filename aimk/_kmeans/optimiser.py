@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
     """The rows of X with which the search began further clusters, if that had fewer than k centres."""
 
 
-def _normalised(weights: Floats) -> Floats:
+def normalised_weights(weights: Floats) -> Floats:
     """Return the weights in a unit in which the largest is about 1."""
     unit = 2.0 ** (math.frexp(weights.max())[1] - 1)  # A power of two, so that no weight is rounded.
     if unit == 1 and weights.min() >= _MIN_WEIGHT:
@@ -38,7 +38,7 @@ def _normalised(weights: Floats) -> Floats:
     return np.maximum(weights / unit, _MIN_WEIGHT)
 
 
-def _points_of(X: Matrix, rows: Ints, weights: Floats) -> tuple[Points, Ints | slice]:
+def points_of(X: Matrix, rows: Ints, weights: Floats) -> tuple[Points, Ints | slice]:
     """Return these rows as points, and the columns of X that they keep. Sparse points drop empty columns."""
     if isinstance(X, np.ndarray):
         return DensePoints.gathered(X, rows, weights), slice(None)
@@ -72,7 +72,7 @@ class Optimiser:
     ) -> None:
         self._X, self._n_clusters = X, n_clusters
         self.distinct_rows, self._weights = canonical_rows(X, weights)
-        self._points, self._columns = _points_of(X, self.distinct_rows, _normalised(self._weights))
+        self._points, self._columns = points_of(X, self.distinct_rows, normalised_weights(self._weights))
         self._search: MultilevelSearch | None = None
         if 1 < n_clusters < len(self.distinct_rows) and self._points.n_features > 1:
             self._search = MultilevelSearch(self._points, n_clusters, effort, offset)

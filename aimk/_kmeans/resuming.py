@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from aimk._kmeans.budget import WorkCounter
+from aimk._kmeans.budget import WorkCounter, points_for_search
 from aimk._kmeans.operators import Operators
-from aimk._kmeans.optimiser import _normalised, _points_of
-from aimk._kmeans.search import split_and_merge
+from aimk._kmeans.optimiser import normalised_weights, points_of
+from aimk._kmeans.search import descent_tolerance, split_and_merge
 from aimk._kmeans.swaps import swap_centers
 from aimk._types import Floats, Ints, Matrix
 
-# A descent ends with a round that gains less than this fraction of the SSE.
-_TOLERANCE = 1e-5
 # Split-and-merge steps end after this many failures in a row.
 _PATIENCE = 8
 # A search gets this many passes on top of its own, so that the first descent always makes headway.
@@ -27,18 +25,19 @@ def resume_search(
     The weights must be positive, and X must have more than k rows. Swaps find far groups whatever the budget.
     """
     n_clusters = len(centers)
-    points, columns = _points_of(X, np.arange(len(weights)), _normalised(weights))
+    points, columns = points_of(X, np.arange(len(weights)), normalised_weights(weights))
+    points, tolerance = points_for_search(points, n_clusters), descent_tolerance(n_clusters)
     pass_work = len(weights) * points.scan_work(n_clusters)
     counter = WorkCounter(report=lambda _: None)
     operators = Operators(points, np.random.RandomState(seed), counter, limit=0)
     best = operators.from_centers(np.ascontiguousarray(centers[:, columns]), n_clusters)
     budget = (_DESCENT_PASSES + passes) * pass_work + _OVERHEAD_WORK
     operators.allow(budget)
-    operators.descend(best, _TOLERANCE)
+    operators.descend(best, tolerance)
     if tries_swaps:
-        best = swap_centers(operators, best, _TOLERANCE)
+        best = swap_centers(operators, best, tolerance, effort=1)
     operators.limit = budget
-    best = split_and_merge(operators, best, _TOLERANCE, min(_PATIENCE, n_clusters))
+    best = split_and_merge(operators, best, tolerance, min(_PATIENCE, n_clusters))
     found = np.zeros(centers.shape)
     found[:, columns] = points.centers(best)
     return found, best.labels.astype(np.int64)

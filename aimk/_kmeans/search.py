@@ -18,6 +18,11 @@ from aimk._kmeans.growth import grow
 from aimk._kmeans.operators import Operators
 from aimk._kmeans.partition import IMPROVEMENT_FACTOR, Partition
 
+# On all points, a descent ends with a round that gains less than this fraction of the SSE.
+_TOLERANCE = 1e-5
+# Among many clusters, another split-and-merge step gains more than a long descent. So beyond `FEW_CLUSTERS`
+# the tolerance rises as k³, up to this.
+_MAX_TOLERANCE = 1e-3
 # A descent with extra clusters only has to show which of them are worth keeping.
 ROUGH_TOLERANCE = 3e-3
 # Split-and-merge steps end after this many failures in a row, or after k, as a small k leaves little to try.
@@ -33,6 +38,12 @@ _MIN_DEPTH = 4
 # A restart that ends at the best SSE counts as one failure. One that ends elsewhere counts as only this much,
 # since it is weaker evidence that no lower minimum exists.
 _FAILURE_IF_DIFFERENT = 0.5
+
+
+def descent_tolerance(n_clusters: int) -> float:
+    """Return the fraction of the SSE that a round on all points must gain, for a descent to go on."""
+    excess = max(n_clusters / FEW_CLUSTERS, 1)
+    return min(_TOLERANCE * excess * excess * excess, _MAX_TOLERANCE)
 
 
 def _max_new_clusters(partition: Partition) -> int:

@@ -3,7 +3,6 @@
 import json
 import subprocess
 import sys
-from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,21 +16,10 @@ from aimk._errors import InputError
 from aimk._kmeans import sse_to_nearest
 from aimk.bench._output.model import Table, plain_row
 from experiments.benchmark.timing import best_seconds, timed
-from experiments.benchmark.workloads import Workload, workload
+from experiments.benchmark.workloads import Workload, block_workloads
 
 _N_BLOCKS = 10
-_N_SMALL_PATCHES = 250_000
 _GROWTH = 10
-
-
-def block_workloads(most_rows: int) -> Iterator[Workload]:
-    from sklearn.datasets import load_sample_image
-    from sklearn.feature_extraction.image import extract_patches_2d
-
-    yield workload("tall", {}, most_rows)
-    count = min(_N_SMALL_PATCHES, most_rows)
-    patches = extract_patches_2d(load_sample_image("china.jpg"), (4, 4), max_patches=count, random_state=0)
-    yield Workload("small patches", (patches.reshape(count, -1) / 255).astype(np.float32), 64)
 
 
 def _dask_ml_cells(data: Workload, blocks: Any, in_memory_seconds: float, in_memory_sse: float) -> list[str]:

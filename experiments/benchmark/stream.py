@@ -1,36 +1,22 @@
 """`partial_fit` on a hundred batches, beside `MiniBatchKMeans`, as ratios to our fit of all rows at once."""
 
-from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from sklearn.cluster import MiniBatchKMeans
-from sklearn.datasets import load_sample_image
-from sklearn.feature_extraction.image import extract_patches_2d
 
 from aimk import AIMKMeans
 from aimk._kmeans import sse_to_nearest
 from aimk._types import Floats, Matrix
 from aimk.bench._output.model import Table, plain_row
 from experiments.benchmark.timing import best_seconds
-from experiments.benchmark.workloads import Workload, workload
+from experiments.benchmark.workloads import block_workloads
 
 _BATCHES = 100
 # Small data gets fewer batches, as MiniBatchKMeans chooses all its centres in the first.
 _FEWEST_ROWS_PER_CLUSTER = 10
-_PATCHES, _PATCH_CLUSTERS = 250_000, 64
-_BRIGHTEST = 255
-
-
-def stream_workloads(most_rows: int) -> Iterator[Workload]:
-    yield workload("tall", {}, most_rows)
-    n_patches = min(most_rows, _PATCHES)
-    patches = extract_patches_2d(
-        load_sample_image("china.jpg"), (4, 4), max_patches=n_patches, random_state=0
-    )
-    yield Workload("small patches", patches.reshape(n_patches, -1) / _BRIGHTEST, _PATCH_CLUSTERS)
 
 
 def _batches(X: Matrix, k: int) -> list[Matrix]:
@@ -46,11 +32,11 @@ def _streamed_centers(kind: Any, k: int, batches: list[Matrix]) -> Floats:
     return model.cluster_centers_.astype(np.float64)
 
 
-def stream_table(workloads: Iterable[Workload]) -> Table:
+def stream_table(most_rows: int) -> Table:
     columns = ["Stream", "Whole fit (s)", "Time", "SSE", "MiniBatchKMeans: time", "MiniBatchKMeans: SSE"]
     table = Table("stream", "partial_fit, as a ratio to our fit of all rows at once", columns, [])
     table.notes.append("Sorted rows are in the order of the sum of their features.")
-    for name, X, k in workloads:
+    for name, X, k in block_workloads(most_rows):
         whole = AIMKMeans(k).fit(X)  # That fit compiles, as do the first streams below.
         for order, rows in ("as given", X), ("sorted", X[np.argsort(X.sum(axis=1), kind="stable")]):
             batches = _batches(rows, k)

@@ -1,6 +1,6 @@
 """The large k-means workloads. docs/performance.md describes them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ SAME_ROWS = {"codebook": "embeddings", "fine-ijcnn1": "ijcnn1", "fine-text": "te
 _FEWEST_ROWS_PER_CLUSTER = 20
 _PATCHES = {"patches": 50_000, "many-patches": 200_000}
 _BRIGHTEST = 255
+_N_SMALL_PATCHES = 250_000
 _PHOTOGRAPHS = {"pixels": "china.jpg", "flower": "flower.jpg"}
 
 
@@ -89,3 +90,14 @@ def workload(name: str, files: Mapping[str, Path], most_rows: int) -> Workload:
         return Workload(name, X, CLUSTERS[name])
     k = min(MANY_CLUSTERS[name], max(1, X.shape[0] // _FEWEST_ROWS_PER_CLUSTER))
     return Workload(name, np.ascontiguousarray(X, np.float32) if isinstance(X, np.ndarray) else X, k)
+
+
+def block_workloads(most_rows: int) -> Iterator[Workload]:
+    """Those of the fits by blocks, and of the streams."""
+    from sklearn.datasets import load_sample_image
+    from sklearn.feature_extraction.image import extract_patches_2d
+
+    yield workload("tall", {}, most_rows)
+    count = min(_N_SMALL_PATCHES, most_rows)
+    patches = extract_patches_2d(load_sample_image("china.jpg"), (4, 4), max_patches=count, random_state=0)
+    yield Workload("small patches", (patches.reshape(count, -1) / _BRIGHTEST).astype(np.float32), 64)

@@ -35,6 +35,7 @@ _FURTHER_PARTS: dict[str, Callable[[argparse.Namespace], Iterable[Table | Pictur
     "many-clusters": lambda options: _part("many_clusters").report(_workloads(options, "many_clusters")),
     "many-clusters-growth": lambda options: [_part("cluster_growth").cluster_growth_table(options.rows)],
     "blocks": lambda options: [_part("blocks").blocks_table(options.rows)],
+    "stream": lambda options: [_part("stream").stream_table(options.rows)],
     "larger-than-memory": lambda options: [_part("blocks").larger_than_memory_table(options.gigabytes)],
 }
 # The growth curve starts at a hundredth of the rows, and needs a row for each cluster there.

@@ -3,7 +3,7 @@ from experiments.benchmark import stream
 
 def test_the_table_compares_both_orders_with_the_whole_fit(monkeypatch):
     monkeypatch.setattr(stream, "best_seconds", lambda *_: [2.0, 3.0, 1.0])
-    table = stream.stream_table(stream.stream_workloads(1000))
+    table = stream.stream_table(1000)
     rows = {row[0].text: [cell.text for cell in row[1:]] for row in table.rows}
     assert list(rows) == [
         "tall, as given",
