@@ -20,6 +20,7 @@ Selector = Callable[["Sheet", Options], Data]
 
 def _given(options: Namespace) -> dict[str, Any]:
     values = {field.name: getattr(options, field.name, None) for field in fields(Options)}
+    values |= {"na": tuple(values["na"] or ()) or None, "strict": values["strict"] or None}
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -36,10 +37,12 @@ def read_by_flags(options: Namespace) -> tuple[Data, Options]:
     return data, reading
 
 
-def _flag(name: str, value: object) -> str:
+def _flag(name: str, value: Any) -> str:
     if name == "header":
         return "--header" if value else "--no-header"
-    return f"--{name} {value}"
+    if name == "na":
+        return " ".join(f"--na={mark}" for mark in value)
+    return "--strict" if name == "strict" else f"--{name} {value}"
 
 
 def _read_like(options: Namespace, model: SavedModel, select_from: Selector) -> tuple[Data, Options]:

@@ -36,6 +36,10 @@ class Options:
     decimal: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    na: tuple[str, ...] = ()
+    """What marks a missing value. A number matches by its value, so that -999 is also -999.0."""
+    strict: bool = False
+    """Guess nothing: the first row is the header, and every cell of a used column must be a number."""
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,7 @@ class OwnFile:
 def _from_mapping(entry: Mapping[str, Any], folder: Path, where: str, keys_are_in: str | None) -> OwnFile:
     config = typed(DatasetConfig, entry, where)
     reading = {option.name: getattr(config, option.name) for option in fields(Options)}
-    for key in ("ignore", "keep"):
+    for key in ("ignore", "keep", "na"):
         reading[key] = tuple(map(str, as_list(reading[key])))
     path = folder / Path(config.path).expanduser()
     name = config.name or path.name.split(".")[0]

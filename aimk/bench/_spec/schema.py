@@ -88,6 +88,8 @@ class DatasetConfig:
     decimal: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    na: Any = None
+    strict: bool = False
 
 
 def as_list(value: Any) -> list[Any]:
