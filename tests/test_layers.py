@@ -1,4 +1,7 @@
 import re
+from graphlib import TopologicalSorter
+
+import grimp
 
 from aimk.bench._spec.catalogue import catalogue
 from aimk.bench._spec.locations import CONF
@@ -37,3 +40,12 @@ def test_the_bench_names_no_paper_and_no_method_or_axis_of_the_catalogue():
     methods = [re.escape(name) for name in names_in(CONF / "algorithm") if name != "aimk"]
     words = "|".join(["paper", "baseline", *catalogue().axes, *methods])
     assert lines_matching(rf"(?<![\w\\])({words})\b|(?-i:λ|\bAIMK\b)", ROOT / "aimk" / "bench") == []
+
+
+def test_the_modules_of_the_reader_import_each_other_in_no_cycle():
+    """Unlike the contracts of `lint-imports`, this also counts the imports for type checking."""
+    graph = grimp.build_graph("aimk", cache_dir=None)
+    modules = graph.find_descendants("aimk._files")
+    imports = {module: graph.find_modules_directly_imported_by(module) & modules for module in modules}
+    assert "aimk._files.sheet" in imports["aimk._files.model"]
+    TopologicalSorter(imports).prepare()  # Raises an error that names a cycle.

@@ -10,7 +10,6 @@ import pyarrow as pa
 
 from aimk._files.cells import Kinds, Texts, classify, texts_of
 from aimk._files.limits import check_loose_table
-from aimk._files.model import is_sparse
 from aimk._types import Ints, Matrix
 
 
@@ -95,9 +94,9 @@ def _spelled(numbers: Any) -> Texts:
 
 
 def dense_part(values: Matrix, rows: Ints, columns: Sequence[int]) -> Matrix:
-    if is_sparse(values):
-        return values[rows][:, list(columns)].toarray()
-    return values[np.ix_(rows, np.asarray(columns, np.int64))]
+    if isinstance(values, np.ndarray):
+        return values[np.ix_(rows, np.asarray(columns, np.int64))]
+    return values[rows][:, list(columns)].toarray()
 
 
 def grid_of_rows(rows: Sequence[Sequence[str]], lines: Sequence[int]) -> CellGrid:

@@ -10,7 +10,6 @@ import numpy as np
 from aimk._errors import InputError
 from aimk._files.cells import Kinds, Texts
 from aimk._files.grid import CellGrid, dense_part
-from aimk._files.model import is_sparse
 from aimk._files.wording import folded, listed, quoted
 from aimk._types import Floats, Ints, Matrix
 
@@ -77,9 +76,9 @@ class Sheet:
         return [name if counts[name] == 1 else f"{name} (column {at})" for at, name in enumerate(names, 1)]
 
     def numbers(self, column: int) -> Floats:
-        if is_sparse(self.values):
-            return dense_part(self.grid.values, self.rows, [column])[:, 0]
-        return self.values[:, column]
+        if isinstance(self.values, np.ndarray):
+            return self.values[:, column]
+        return dense_part(self.grid.values, self.rows, [column])[:, 0]
 
     def text(self, column: int) -> Texts:
         return self.grid.source.text([column], self.rows)[0]
