@@ -13,6 +13,8 @@ _FORMATS = (
 _OUT = "write the rows with a `cluster` column (.csv, .tsv, .xlsx, .parquet, .json, .jsonl, or -)"
 # The flags of the search, by their names in `Settings`. The options hold only those that were given.
 SEARCH_FLAGS = {"effort": "--effort", "lam": "--lam", "refine": "--no-refine", "sample_size": "--sample-size"}
+_FLAG = re.compile(r"--[a-z]|-h$|-k")
+_GUARD = "\0"  # No argument of a process can hold it.
 
 
 def _lam(text: str) -> float | str:
@@ -43,10 +45,29 @@ def _k(text: str) -> int | range:
     return low if low == high else range(low, high + 1)
 
 
+def _missing_mark(text: str) -> str:
+    return text.removeprefix(_GUARD)
+
+
+def _with_guarded_marks(arguments: Sequence[str]) -> list[str]:
+    """Keep argparse from taking a value of `--na`, such as -1e9 or --, for a flag."""
+    guarded: list[str] = []
+    for argument in arguments:
+        if guarded[-1:] == ["--na"] and not _FLAG.match(argument):
+            guarded.append(_GUARD + argument)
+        else:
+            guarded.append(re.sub("^--na=", f"--na={_GUARD}", argument))
+    return guarded
+
+
 def _add_reading_options(command: argparse.ArgumentParser, usual_missing: str) -> None:
     add = command.add_argument_group("reading").add_argument
     purpose = f"rows with empty cells (default: {usual_missing})"
     add("--missing", choices=["error", "drop", "mean"], help=purpose)
+    purpose = "what else marks a missing value, such as -999; repeat it for several"
+    add("--na", action="append", type=_missing_mark, metavar="TEXT", help=purpose)
+    purpose = "guess nothing: the first row is the header, and a cell that is no number is an error"
+    add("--strict", action="store_true", default=None, help=purpose)
     add("--header", action=argparse.BooleanOptionalAction, help="whether the table has one (default: detect)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , (default: detect)")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or array of an npz (default: the largest)")
@@ -129,7 +150,7 @@ def _build_parser() -> argparse.ArgumentParser:
 
 
 def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
-    options = _build_parser().parse_args(arguments)
+    options = _build_parser().parse_args(_with_guarded_marks(arguments))
     if options.command == "cluster" and options.k is None and options.model is None:
         options.usage_error("the following arguments are required: -k, or --start")
     return options
