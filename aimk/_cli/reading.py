@@ -1,5 +1,6 @@
 """Reads the file of a command: by its flags, or as a saved model's own file was read."""
 
+import re
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from aimk._files import Sheet
 
 Selector = Callable[["Sheet", Options], Data]
+# For `aimk assign`, which has neither option.
+_ADVICE_ON_ROWS = re.compile(r"[.;] --(ignore|keep) '?row:.*")
 
 
 def _given(options: Namespace) -> dict[str, Any]:
@@ -70,6 +73,7 @@ def read_like_model(options: Namespace, model: SavedModel, select_from: Selector
     """
     with blaming(options.file), working("Finding the table"):
         data, reading = _read_like(options, model, select_from)
-    tell_notes(data.sheet.notes)
+    notes = data.sheet.notes
+    tell_notes(notes if "keep" in options else [type(note)(_ADVICE_ON_ROWS.sub(".", note)) for note in notes])
     data.X = best_layout(data.X)
     return data, reading

@@ -1,8 +1,8 @@
 """Formats in and formats out: reads data files as people save them, and writes results whole or not at all.
 
 Reading goes from bytes (`opening`, `decoding`) through a grid of cells (`formats`) and the table in it
-(`table`, `sheet`) to features (`features`). `reader` joins those steps, and `labelled` writes the table back.
-`as_written` reads a small table whose digits matter.
+(`finding`, `table`, `sheet`) to features (`features`). `reader` joins those steps, and `labelled` writes
+the table back. `as_written` reads a small table whose digits matter.
 """
 
 from importlib import import_module

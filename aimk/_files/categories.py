@@ -4,9 +4,10 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from aimk._errors import InputError
-from aimk._files.cells import distinct
+from aimk._files.cells import FLAGGED, MARKED, distinct
 from aimk._files.numbers import MISSING_WORDS, parse
 from aimk._files.sheet import Sheet
 from aimk._files.wording import Doubt, counted, folded, listed, quoted, rows_named
@@ -36,7 +37,10 @@ class Levels(NamedTuple):
 
     @classmethod
     def of(cls, sheet: Sheet, column: int) -> "Levels":
-        texts, indices = distinct(sheet.text(column))
+        cells = sheet.text(column)
+        if sheet.kinds is not None:
+            cells = pc.if_else(np.ascontiguousarray(sheet.kinds[:, column] == MARKED), "", cells)
+        texts, indices = distinct(cells)
         return cls(sheet, column, [text.strip() for text in texts], indices)
 
     @property
@@ -45,7 +49,7 @@ class Levels(NamedTuple):
 
     @property
     def is_missing(self) -> Mask:
-        """Only empty cells, as "None" may be a plan and "NA" a region."""
+        """Only empty cells and the user's marks, as "None" may be a plan and "NA" a region."""
         return np.array([not text for text in self.texts])[self.indices]
 
     def learn(self, used: Mask) -> list[str]:
@@ -87,7 +91,8 @@ class Levels(NamedTuple):
 def classes_in(sheet: Sheet, column: int, used: Mask) -> tuple[Ints, list[float] | list[str]]:
     """Each row's class, numbered in the order of the labels, and those labels."""
     values = sheet.numbers(column)[used]
-    if not np.isnan(values).any():
+    has_letters = sheet.kinds is not None and (sheet.kinds[:, column] == FLAGGED).any()  # "5 b" and "5 c"
+    if not (np.isnan(values).any() or has_letters):
         numbers, classes = np.unique(values, return_inverse=True)
         return classes, numbers.tolist()
     levels = Levels.of(sheet, column)

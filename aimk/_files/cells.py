@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from aimk._files.numbers import MISSING_WORDS, parse
+from aimk._files.numbers import FLAGS, MISSING_WORDS, parse
 from aimk._types import Floats, Mask
 
 Texts = Any
@@ -19,17 +19,20 @@ Texts = Any
 Kinds = NDArray[np.int8]
 
 EMPTY = 0
-MISSING = 1  # A word for "no value", such as NA.
-TEXT = 2
+MARKED = 1  # What the user says marks a missing value.
+MISSING = 2  # A word for "no value", such as NA.
+TEXT = 3
 # The kinds from here on are numbers.
-PLAIN = 3  # As a program writes them: -12.5
-DRESSED = 4  # With a comma, digit groups, a currency sign or the like.
-STORED = 5  # Stored as a number by the format, so that no decimal mark applies.
+PLAIN = 4  # As a program writes them: -12.5
+DRESSED = 5  # With a comma, digit groups, a currency sign or the like.
+FLAGGED = 6  # With a statistical office's flags after it: 91.2 e
+STORED = 7  # Stored as a number by the format, so that no decimal mark applies.
 
 _SIMPLE = r"^[-+]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d{{1,4}})?$"
 _GROUPED = r"^[-+]?[1-9]\d{{0,2}}([{group}]\d{{3}})+([{mark}]\d*)?([eE][-+]?\d{{1,4}})?$"
 # Names, dates and times fail these tests, and so never reach the slow parser.
-_MAY_BE_NUMBER = r"^[^A-Za-z:/]*\p{Nd}[^A-DF-Za-df-z:/]*$"
+_MAY_BE_NUMBER = rf"^[^A-Za-z:/]*\p{{Nd}}[^A-DF-Za-df-z:/]*(?:$|{FLAGS})"
+_FLAGGED_GAP = r"^: ?\(?@?[a-zA-Z]{1,3}\)?$"  # As in ": c", for a value that is confidential.
 _INNER_HYPHEN = r"\d-\d"
 _PROBED_CELLS = 4
 
@@ -98,12 +101,15 @@ def _classify_mixed(cells: Texts) -> tuple[Floats, Kinds]:
     values, kinds = np.full(len(cells), np.nan), np.full(len(cells), TEXT, np.int8)
     kinds[mask_of(pc.is_in(pc.ascii_lower(cells), texts_of(sorted(MISSING_WORDS))))] = MISSING
     kinds[mask_of(pc.equal(cells, ""))] = EMPTY
+    kinds[matching(cells, _FLAGGED_GAP)] = MISSING
     filled = np.flatnonzero(kinds == TEXT)
     values[filled], simple = _read(cells.take(filled), ".")
     kinds[~np.isnan(values)] = DRESSED
     kinds[filled[simple & ~np.isnan(values[filled])]] = PLAIN
     unread = np.flatnonzero(kinds == TEXT)
     kinds[unread[~np.isnan(_read(cells.take(unread), ",")[0])]] = DRESSED
+    dressed = np.flatnonzero(kinds == DRESSED)
+    kinds[dressed[matching(cells.take(dressed), FLAGS)]] = FLAGGED
     return values, kinds
 
 

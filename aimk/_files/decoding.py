@@ -1,6 +1,7 @@
 """From bytes in any encoding to UTF-8, and back."""
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -24,6 +25,20 @@ _UNSUPPORTED = {
     b"SQLite format 3": "an SQLite database",
     b"\x89HDF": "an HDF5 file",
 }
+_FROM_PANDAS = "Convert it in Python, with pandas.read_{}(FILE).to_csv('data.csv', index=False)"
+# Formats of statistics programs: how each begins, what it is, and the way to convert it.
+_CONVERTIBLE = (
+    (rb"\$FL[23]@\(#\)", "an SPSS file", _FROM_PANDAS.format("spss")),
+    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0", "a Stata file", _FROM_PANDAS.format("stata")),
+    (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB", "a SAS file", _FROM_PANDAS.format("sas")),
+    (
+        rb"RD[ABX][23]\n[ABX]\n",
+        "an R data file",
+        "Convert it in R, with load(FILE) and write.csv(TABLE, 'data.csv')",
+    ),
+    (rb"X\n\0\0\0[\x02\x03]", "an R data file", "Convert it in R, with write.csv(readRDS(FILE), 'data.csv')"),
+    (rb"MATLAB 7\.3 MAT-file", "a MATLAB 7.3 file", "Save it in MATLAB with save('data.mat', 'X', '-v7')"),
+)
 
 
 class Text(NamedTuple):
@@ -87,6 +102,9 @@ def as_text(content: bytes, encoding: str | None = None) -> Text:
     for magic, kind in _UNSUPPORTED.items():
         if content.startswith(magic):
             raise InputError(f"it is {kind}. Save it as CSV, xlsx or Parquet.")
+    for opening, kind, advice in _CONVERTIBLE:
+        if re.match(opening, content):
+            raise InputError(f"it is {kind}. {advice}.")
     utf8, encoding, notes = _transcoded(content, encoding or _marked_encoding(content))
     has_mark = utf8.startswith(codecs.BOM_UTF8)
     # Twice, as a program may put its own mark before one that it did not notice.

@@ -1,39 +1,83 @@
 """Turns the chosen columns of a sheet into a matrix of features, and deals with missing values."""
 
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
 
 from aimk._errors import InputError
 from aimk._files.categories import Levels, classes_in
-from aimk._files.cells import TEXT, distinct
+from aimk._files.cells import DRESSED, FLAGGED, MISSING, TEXT, Kinds, distinct, matching
 from aimk._files.limits import check_cells
-from aimk._files.model import Category, Data, Recipe, is_sparse
-from aimk._files.sheet import Sheet
-from aimk._files.table.columns import Parts
-from aimk._files.table.roles import TRUTH_WORDS
-from aimk._files.wording import counted, quoted, rows_named
+from aimk._files.model import Category, Data, Parts, Recipe, is_sparse
+from aimk._files.numbers import TRUTH_WORDS
+from aimk._files.sheet import Sheet, spread
+from aimk._files.wording import counted, listed, quoted, rows_named
 from aimk._types import Floats, Ints, Mask, Matrix
 
 MISSING_RULES = ("error", "drop", "mean")
+_SAMPLE_ROWS, _LONGEST_MARK = 50, 20
+_DIGITS_AND_MARKS = r"^\s*[-+]?[\d.,]+([eE][-+]?\d+)?\s*$"
 
 
 def _refuse_cell(sheet: Sheet, row: int, column: int, is_of_model: bool) -> None:
     cell = sheet.cell(row, column).strip()
+    kind = None if sheet.kinds is None else sheet.kinds[row, column]
+    can_be_typed = cell.isprintable() and len(cell) <= _LONGEST_MARK
+    as_mark = f"If it marks a missing value, --na{f'={shlex.quote(cell)}' if can_be_typed else ''} says so."
     if cell.startswith("="):
         cause = "is a formula with no saved value. Open the file in a spreadsheet program, and save it."
+    elif sheet.is_strict and kind in (DRESSED, FLAGGED):
+        cause = "is not a plain number, as --strict demands."
+        if "," in cell and sheet.decimal is None:
+            cause += " Say which mark is decimal with --decimal , or --decimal ."
     elif is_of_model:  # The column can neither be left out nor become a category.
-        cause = "is not a finite number, and the model needs one. Correct it, or empty the cell."
-    elif (
-        np.isnan(sheet.numbers(column)).all() and sheet.kinds is not None and sheet.kinds[row, column] == TEXT
-    ):
+        cause = f"is not a finite number, and the model needs one. {as_mark} Else correct it."
+    elif kind == TEXT and np.isnan(sheet.numbers(column)).all():
         cause = "is not a number. For a column of text, there is --categories."
     else:
-        cause = (
-            "is not a finite number. Correct it, or leave the column out with --ignore. "
-            "If the row is a header, pass --header."
-        )
+        cause = f"is not a finite number. {as_mark} Else correct it, or leave the column out with --ignore."
+        if sheet.header is None and row == 0 and kind is not None:
+            cause += " If the row is a header, pass --header."
     raise InputError(f"{sheet.location(row, column)}: {quoted(cell)} {cause}")
+
+
+def _not_plain(sheet: Sheet, columns: list[int], kinds: Kinds) -> Mask:
+    """The cells that only a guess makes a number or a missing value."""
+    found = (kinds == MISSING) | (kinds == FLAGGED) | (kinds == DRESSED)
+    if sheet.decimal is not None:
+        for index in np.flatnonzero((kinds == DRESSED).any(axis=0)).tolist():
+            found[:, index] &= (kinds[:, index] != DRESSED) | ~matching(
+                sheet.text(columns[index]), _DIGITS_AND_MARKS
+            )
+    return found
+
+
+def _examples(sheet: Sheet, columns: list[int], where: Mask) -> list[str]:
+    """The different texts of some of these cells."""
+    rows = spread(np.flatnonzero(where.any(axis=1)), _SAMPLE_ROWS)
+    cells = sheet.grid.source.text(
+        [columns[at] for at in np.unique(where[rows].argmax(axis=1))], sheet.rows[rows]
+    )
+    indices = np.unique(where[rows].argmax(axis=1), return_inverse=True)[1]
+    return list(
+        dict.fromkeys(cells[index][row].as_py().strip() for row, index in enumerate(indices.tolist()))
+    )
+
+
+def _note_spellings(sheet: Sheet, columns: list[int], kinds: Kinds) -> None:
+    if (is_word := kinds == MISSING).any():
+        sheet.notes.append(
+            f"Read as missing values: {listed(list(map(quoted, _examples(sheet, columns, is_word))))}."
+        )
+    if (is_flagged := kinds == FLAGGED).any():
+        example = quoted(_examples(sheet, columns, is_flagged)[0])
+        note = (
+            f"Read {counted(int(is_flagged.sum()), 'number')} without the flags behind them, as in {example}."
+        )
+        has_bare_numbers = ((kinds > TEXT) & ~is_flagged)[:, is_flagged.any(axis=0)].any()
+        advice = "If those are units that differ, leave the column out with --ignore"
+        sheet.notes.append(note if has_bare_numbers else f"{note} {advice}.")
 
 
 def _truth_values(sheet: Sheet, column: int) -> Floats:
@@ -66,11 +110,16 @@ def numbers_of(sheet: Sheet, columns: list[int], is_of_model: bool = False) -> M
         texts = [index for index, column in enumerate(columns) if column in sheet.grid.declared]
         rows, indices = ([0], texts) if texts else _cells_where(X, np.isinf)
     else:
-        is_stray = np.isnan(X) & (_columns_of(sheet.kinds, columns) >= TEXT)
+        kinds = _columns_of(sheet.kinds, columns)
+        is_stray = np.isnan(X) & (kinds >= TEXT)
         for index in np.flatnonzero(is_stray.any(axis=0) & np.isnan(X).all(axis=0)).tolist():
             X = X.copy() if X is sheet.values else X
             X[:, index] = _truth_values(sheet, columns[index])
             is_stray[:, index] &= np.isnan(X[:, index])
+        if sheet.is_strict:
+            is_stray |= _not_plain(sheet, columns, kinds)
+        else:
+            _note_spellings(sheet, columns, kinds)
         rows, indices = np.nonzero(is_stray)
     if len(rows):
         _refuse_cell(sheet, rows[0], columns[indices[0]], is_of_model)
@@ -85,11 +134,11 @@ def _weights_of(sheet: Sheet, column: int) -> Floats:
     return weights
 
 
-def _used_rows(sheet: Sheet, missing: list[tuple[Ints, Ints]], rule: str) -> Mask:
+def _complete_rows(sheet: Sheet, missing: list[tuple[Ints, Ints]], rule: str) -> Mask:
     """`missing` lists the sheet's rows and columns of the missing values."""
     used = np.ones(len(sheet.rows), bool)
     rows, columns = map(np.concatenate, zip(*missing, strict=True))
-    if not len(rows) or rule == "mean":
+    if not len(rows):
         return used
     if rule == "error":
         raise InputError(
@@ -102,6 +151,17 @@ def _used_rows(sheet: Sheet, missing: list[tuple[Ints, Ints]], rule: str) -> Mas
     dropped = sheet.lines[~used]
     sheet.notes.append(f"Dropped {counted(len(dropped), 'row')} with empty cells: {rows_named(dropped)}.")
     return used
+
+
+def _rows_with_values(sheet: Sheet, missing: list[tuple[Ints, Ints]], n_columns: int) -> Mask:
+    """The others would all be filled to one point, and form a cluster."""
+    counts = np.bincount(np.concatenate([rows for rows, _ in missing]), minlength=len(sheet.rows))
+    has_values = counts < max(n_columns, 1)
+    if not has_values.any():
+        raise InputError("no row has a value in the columns that are used.")
+    if not has_values.all():
+        sheet.notes.append(f"No cluster for {rows_named(sheet.lines[~has_values])}: every value is missing.")
+    return has_values
 
 
 def _cells_in(flags: Mask, column: int) -> tuple[Ints, Ints]:
@@ -179,11 +239,15 @@ def extract(sheet: Sheet, parts: Parts, rule: str, recipe: Recipe | None = None)
     rows, indices = _cells_where(X, np.isnan)
     missing = [(rows, np.array(parts.numbers, np.int64)[indices])]
     missing += [_cells_in(column.is_missing, column.column) for column in levels]
-    if parts.weights is None:
-        used, weights = _used_rows(sheet, missing, rule), None
+    weights = None if parts.weights is None else _weights_of(sheet, parts.weights)
+    if rule == "mean":
+        n_columns = len(parts.numbers) + len(levels) if recipe is None else len(recipe.columns)
+        used = _rows_with_values(sheet, missing, n_columns)
+    elif parts.weights is None or weights is None:
+        used = _complete_rows(sheet, missing, rule)
     else:
-        weights = _weights_of(sheet, parts.weights)
-        used = _used_rows(sheet, [*missing, _cells_in(np.isnan(weights), parts.weights)], rule)
+        used = _complete_rows(sheet, [*missing, _cells_in(np.isnan(weights), parts.weights)], rule)
+    if parts.weights is not None and weights is not None:
         weights = _weights_of_used(sheet, parts.weights, weights, used)
     if not used.all():
         X = X[used]
@@ -202,6 +266,6 @@ def extract(sheet: Sheet, parts: Parts, rule: str, recipe: Recipe | None = None)
 
     classes, labels = (None, ()) if parts.label is None else classes_in(sheet, parts.label, used)
     data = Data(X, recipe, used, sheet, parts.numbers + parts.categories, classes, weights, labels)
-    if rule == "mean" and (n_missing := sum(len(rows) for rows, _ in missing)):
+    if rule == "mean" and (n_missing := sum(int(used[rows].sum()) for rows, _ in missing)):
         _fill_missing(data, n_missing)
     return data

@@ -44,6 +44,8 @@ class CellGrid:
     """Of a sparse array, whose unused columns may be dropped: where each column stood, from 0."""
     omits_zeros: bool = False
     """True if a column that the file never mentions is all zeros."""
+    tables: Sequence[str] = ()
+    """The sheets or arrays among which this one was chosen."""
     notes: list[str] = field(default_factory=list)
 
     @property

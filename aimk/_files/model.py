@@ -51,6 +51,16 @@ class Selection:
     weights: str | None = None
 
 
+@dataclass
+class Parts:
+    """The part that each column plays."""
+
+    numbers: list[int]
+    categories: list[int]
+    weights: int | None = None
+    label: int | None = None
+
+
 class Category(NamedTuple):
     name: str
     levels: list[str]

@@ -1,4 +1,4 @@
-"""Numbers as they are typed: decimal commas, digit groups, currency signs and per cent."""
+"""Numbers as they are typed: decimal commas, digit groups, currency signs, per cent and flags."""
 
 import math
 import re
@@ -6,7 +6,17 @@ import unicodedata
 from decimal import Decimal
 
 DASHES = {"-", "--", "---", "–", "—"}
-MISSING_WORDS = {"?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", "none", ".", "..", *DASHES}
+MISSING_WORDS = {
+    *("?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", "none", ".", "..", ":"),
+    *DASHES,
+}
+TRUTH_WORDS = {
+    **dict.fromkeys(("true", "t", "yes", "y", "wahr", "ja"), 1.0),
+    **dict.fromkeys(("false", "f", "no", "n", "falsch", "nein"), 0.0),
+}
+# Eurostat's, as in "91.2 ep" for estimated and provisional. Units such as "sec" and "pcs" do not fit.
+FLAGS = r" \(?(?:b[cdepu]{0,3}|c?d[epu]{0,2}|e[psu]?|p[ru]?|[cfnrsuz])\)?$"
+_FLAGS = re.compile(FLAGS)
 _CURRENCY = re.compile(r"^([-+]?)[$€£¥₹] ?| ?[$€£¥₹]$")
 _LONGEST_NUMBER = 400  # The largest float has 309 digits.
 
@@ -42,12 +52,12 @@ def _literal(cell: str, decimal: str) -> str:
 
 def parse(cell: str, decimal: str) -> float:
     """The cell's value with that decimal mark, or NaN."""
-    value = float(_literal(cell, decimal))
+    value = float(_literal(_FLAGS.sub("", cell.strip()), decimal))
     return value if math.isfinite(value) else math.nan
 
 
 def parse_exact(cell: str, decimal: str) -> Decimal | None:
-    """Like `parse`, but it keeps the digits that are written, so that 0.70 is not 0.7."""
+    """Like `parse`, but it takes no flags, and keeps the digits that are written, so that 0.70 is not 0.7."""
     number = Decimal(_literal(cell, decimal))
     return number if math.isfinite(number) else None
 

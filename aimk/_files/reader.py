@@ -9,14 +9,14 @@ import numpy as np
 from aimk._errors import InputError
 from aimk._files.decoding import Text, as_text
 from aimk._files.features import extract
+from aimk._files.finding import find_table
 from aimk._files.formats import arff, arrays, columnar, delimited, libsvm, records, word_vectors, workbook
 from aimk._files.grid import CellGrid
 from aimk._files.limits import check_cells
-from aimk._files.model import Data, Options, Recipe, Selection, is_sparse
+from aimk._files.model import Data, Options, Parts, Recipe, Selection, is_sparse
 from aimk._files.opening import blaming, is_workbook, is_zip, members_of, read_bytes
 from aimk._files.sheet import Sheet
-from aimk._files.table.columns import Parts, assign_parts
-from aimk._files.table.layout import find_table
+from aimk._files.table.columns import assign_parts
 from aimk._files.wording import counted, listed, quoted
 
 _MARKUP = re.compile(rb"\s*<(!doctype|html|\?xml|table)", re.IGNORECASE)
@@ -37,7 +37,7 @@ def _text_grid(file: Text, options: Options) -> CellGrid:
         return arrays.sparse_grid(X, "feature", base, labels)
     if options.header is None and (length := word_vectors.vector_length(content)):
         return word_vectors.read_word_vectors(content, length)
-    return delimited.read_delimited(file, options.decimal)
+    return delimited.read_delimited(file, options.decimal, options.strict)
 
 
 def _grid(content: bytes, options: Options) -> CellGrid:
@@ -45,6 +45,8 @@ def _grid(content: bytes, options: Options) -> CellGrid:
         return arrays.read_npy(content)
     if content.startswith(b"PAR1\x15"):  # The last byte opens the first page, and no column's name has it.
         return columnar.read_parquet(content)
+    if content.startswith(b"MATLAB 5.0 MAT-file"):
+        return arrays.read_mat(content, options.sheet)
     if is_zip(content):
         read = workbook.read_workbook if is_workbook(members_of(content)) else arrays.read_npz
         return read(content, options.sheet)
@@ -58,7 +60,12 @@ def sheet_in(content: bytes, options: Options, expected: Collection[str] = ()) -
     """The table in these bytes. `expected` has names that its header is known to hold."""
     if options.label is not None and not options.label.isdecimal():
         expected = [*expected, options.label]
-    return find_table(_grid(content, options), options, expected)
+    grid = _grid(content, options)
+    if options.strict and len(grid.tables) > 1:
+        raise InputError(
+            f"it holds {listed(list(map(quoted, grid.tables)))}. With --strict, name one with --sheet."
+        )
+    return find_table(grid, options, expected)
 
 
 def select(sheet: Sheet, options: Options, selection: Selection) -> Data:

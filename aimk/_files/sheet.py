@@ -44,7 +44,12 @@ class Sheet:
     """The rows of the grid that hold data."""
     header: int | None = None
     summaries: Ints = field(default_factory=lambda: np.empty(0, np.int64))
-    """The rows of the grid that hold totals or averages."""
+    """The rows of the grid that hold totals or averages, or that the user left out."""
+    row_entries: Sequence[str] = ()
+    """The parts of `--ignore` and `--keep` that name rows, and so no columns."""
+    is_strict: bool = False
+    decimal: str | None = None
+    """The decimal mark, if the user gave one."""
 
     @property
     def notes(self) -> list[str]:
@@ -127,7 +132,8 @@ class Sheet:
         for entry in entries:
             is_one_name = "," not in entry or entry in self.grid.vectors or self.named(entry) is not None
             for name in [entry] if is_one_name else entry.split(","):
-                columns += self.grid.vectors.get(name.strip()) or [self.find(name)]
+                if name not in self.row_entries:
+                    columns += self.grid.vectors.get(name.strip()) or [self.find(name)]
         return list(dict.fromkeys(columns))
 
     def listing(self) -> str:

@@ -31,7 +31,7 @@ _TYPE_OF_FIELD: dict[str, Any] = {
     "sets": dict[str, _Names],
     "sweep": dict[str, list[Any]],
     **dict.fromkeys(("datasets", "add_datasets", "algorithms", "add_algorithms", "metrics"), _Names),
-    **dict.fromkeys(("recompute", "variant_of", "ignore", "keep", "depends_on"), _Names),
+    **dict.fromkeys(("recompute", "variant_of", "ignore", "keep", "na", "depends_on"), _Names),
     **dict.fromkeys(("target", "control", "published"), str),
     **dict.fromkeys(("k", "scale", "lambdas", "lam", "threshold"), list[Any]),
 }

@@ -1,10 +1,11 @@
-"""Reads NumPy's npy and npz files, and SciPy's sparse npz."""
+"""Reads NumPy's npy and npz files, SciPy's sparse npz, and MATLAB's mat files."""
 
 import io
 import math
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -18,6 +19,7 @@ from aimk._types import Floats, Matrix
 
 _WIDEST_KEPT_WHOLE = 100_000  # Past this, centres for columns that no row uses would fill the memory.
 _MOST_COLUMNS = 1 << 24
+_MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+|logical|sparse")
 
 
 @contextmanager
@@ -110,6 +112,19 @@ def _sparse_matrix(arrays: dict[str, Any]) -> Matrix:
     return matrix
 
 
+def _chosen_grid(sizes: dict[str, int], wanted: str | None, load: Callable[[str], CellGrid]) -> CellGrid:
+    if wanted is not None and wanted not in sizes:
+        raise InputError(f"there is no array {quoted(wanted)}. The arrays are: {listed(list(sizes))}.")
+    name = wanted or max(sizes, key=sizes.__getitem__)
+    grid = load(name)
+    if wanted is None and len(sizes) > 1:
+        grid.tables = list(sizes)
+        grid.notes.append(
+            f"Read the largest array, {quoted(name)}, of {len(sizes)}; --sheet chooses another."
+        )
+    return grid
+
+
 def read_npy(content: bytes) -> CellGrid:
     with _loading():
         return _dense_grid(_load(content))
@@ -122,12 +137,37 @@ def read_npz(content: bytes, wanted: str | None) -> CellGrid:
         if {"format", "shape", "data"} <= members.keys():
             arrays = {name: _load(archive.read(member)) for name, member in members.items()}
             return sparse_grid(_sparse_matrix(arrays), "column", 1)
-        if wanted is not None and wanted not in members:
-            raise InputError(f"there is no array {quoted(wanted)}. The arrays are: {listed(list(members))}.")
-        name = wanted or max(members, key=lambda name: archive.getinfo(members[name]).file_size)
-        grid = _dense_grid(_load(archive.read(members[name])))
-    if wanted is None and len(members) > 1:
-        grid.notes.append(
-            f"Read the largest array, {quoted(name)}, of {len(members)}; --sheet chooses another."
-        )
-    return grid
+        sizes = {name: archive.getinfo(member).file_size for name, member in members.items()}
+        return _chosen_grid(sizes, wanted, lambda name: _dense_grid(_load(archive.read(members[name]))))
+
+
+def _matlab_grid(content: bytes, name: str, shape: tuple[int, ...], kind: str) -> CellGrid:
+    from scipy.io import loadmat
+    from scipy.sparse import issparse
+
+    if kind != "sparse":
+        check_cells(shape[0], math.prod(shape[1:]))
+    array = loadmat(io.BytesIO(content), variable_names=[name])[name]
+    if not issparse(array):
+        return _dense_grid(array.T if array.ndim == 2 and len(array) == 1 else array)  # A row vector.
+    array = array.tocsc()
+    parts = {"data": array.data, "indices": array.indices, "indptr": array.indptr}
+    return sparse_grid(
+        _sparse_matrix({"format": np.array("csc"), "shape": np.array(shape), **parts}), "column", 1
+    )
+
+
+def read_mat(content: bytes, wanted: str | None) -> CellGrid:
+    """The named array, or else the largest one of numbers."""
+    from scipy.io import whosmat
+
+    with _loading():
+        arrays = {name: (shape, kind) for name, shape, kind in whosmat(io.BytesIO(content))}
+        sizes = {
+            name: math.prod(shape)
+            for name, (shape, kind) in arrays.items()
+            if _MATLAB_NUMBERS.fullmatch(kind)
+        }
+        if not sizes:
+            raise InputError("it holds no array of numbers. Save one with MATLAB's save('data.mat', 'X').")
+        return _chosen_grid(sizes, wanted, lambda name: _matlab_grid(content, name, *arrays[name]))

@@ -18,6 +18,9 @@ from aimk._types import Floats
 
 _BATCH_ROWS = 4096
 _MOST_UNPACKED_BYTES = 8 * MOST_CELLS
+_INDEX = "the row index that pandas saved; --keep uses it"
+_CATEGORICAL = "categorical; --categories uses it"
+_PLAIN_TYPES = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
 
 
 @dataclass
@@ -118,6 +121,32 @@ def _fill_vector(grid: CellGrid, columns: range, column: Any) -> None:
     part[present] = _floats(column.flatten()).reshape(-1, len(columns))
 
 
+def _declared_by_schema(schema: Any) -> dict[str, str]:
+    """The columns that pandas saved as its index or as categoricals, and what they are."""
+    try:
+        about = schema.pandas_metadata or {"columns": [], "index_columns": []}
+        categoricals = [
+            part["field_name"] for part in about["columns"] if part["pandas_type"] == "categorical"
+        ]
+        indices = [name for name in about["index_columns"] if isinstance(name, str)]
+        declared = dict.fromkeys(categoricals, _CATEGORICAL) | dict.fromkeys(indices, _INDEX)
+        return {name.strip(): holds for name, holds in declared.items()}
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return {}  # Any program may write this metadata, and the table is whole without it.
+
+
+def _without_views(kind: Any) -> Any:
+    """The type with plain texts in the place of views, for which Arrow lacks most kernels."""
+    if kind in _PLAIN_TYPES:
+        return _PLAIN_TYPES[kind]
+    if pa.types.is_struct(kind):
+        return pa.struct([part.with_type(_without_views(part.type)) for part in kind])
+    if pa.types.is_list(kind) or pa.types.is_large_list(kind):
+        build = pa.list_ if pa.types.is_list(kind) else pa.large_list
+        return build(kind.value_field.with_type(_without_views(kind.value_type)))
+    return kind
+
+
 def grid_of_table(table: Any) -> CellGrid:
     n_rows = table.num_rows
     if not n_rows or not table.num_columns:
@@ -145,9 +174,12 @@ def grid_of_table(table: Any) -> CellGrid:
     kinds[(kinds == STORED) & np.isnan(values)] = EMPTY
     infinite = np.isinf(values)
     kinds[infinite], values[infinite] = TEXT, np.nan
+    declared = _declared_by_schema(table.schema)
     for at, name in enumerate(names):
-        if name.startswith("__index_level_"):
-            grid.declared[at] = "the row index that pandas saved"
+        if name in declared:
+            grid.declared[at] = declared[name]
+        elif name.startswith("__index_level_"):
+            grid.declared[at] = _INDEX
     return grid
 
 
@@ -167,7 +199,10 @@ def _load_parquet(content: bytes) -> Any:
         size += batch.nbytes
         if size > _MOST_UNPACKED_BYTES:
             raise InputError(f"it unpacks to more than the limit of {_MOST_UNPACKED_BYTES >> 30} GiB.")
-    return pa.Table.from_batches(batches, file.schema_arrow).combine_chunks()
+    schema = file.schema_arrow
+    plain = pa.schema([part.with_type(_without_views(part.type)) for part in schema], schema.metadata)
+    table = pa.Table.from_batches(batches, schema)
+    return (table if plain == schema else table.cast(plain)).combine_chunks()
 
 
 def read_parquet(content: bytes) -> CellGrid:

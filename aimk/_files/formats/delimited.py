@@ -76,9 +76,9 @@ class DelimitedSource:
             after = self._next_line
             if after > first + 1:
                 check_quotes(self._lines(first), self.dialect.delimiter, first + 1)
-            if self.dialect.is_padded(cells):
+            if realigned := self.dialect.realigned(cells):
                 self.padded_lines.add(first + 1)
-                cells = list(filter(None, cells))
+                cells = realigned
             yield cells, after
             first = after
 
@@ -184,7 +184,7 @@ def _sample(content: bytes) -> str:
     return content[: end if end >= 0 else 4 * SAMPLE_BYTES].decode(errors="ignore")
 
 
-def read_delimited(file: Text, decimal: str | None) -> CellGrid:
+def read_delimited(file: Text, decimal: str | None, is_strict: bool = False) -> CellGrid:
     starts = _line_starts(file.utf8)
     dialect = find_dialect(_sample(file.utf8), decimal)
     if not dialect.longest:
@@ -206,5 +206,8 @@ def read_delimited(file: Text, decimal: str | None) -> CellGrid:
     grid = CellGrid(values[:n_rows], kinds[:n_rows], source.bounds[:-1] + 1, source)
     grid.delimiter, grid.lengths = dialect.delimiter, np.concatenate(lengths)
     if source.padded_lines:
-        grid.notes.append(f"Read several tabs as one in {rows_named(sorted(source.padded_lines))}.")
+        where = rows_named(sorted(source.padded_lines))
+        if is_strict:
+            raise InputError(f"the cells in {where} are not parted by one tab each, as --strict demands.")
+        grid.notes.append(f"Read several tabs, or spaces, as one tab in {where}.")
     return grid

@@ -30,9 +30,20 @@ class Dialect(NamedTuple):
     has_hint: bool = False
     """True if the first line only tells Excel the delimiter."""
 
-    def is_padded(self, cells: list[str]) -> bool:
-        """True if extra tabs were typed to line the cells up."""
-        return self.delimiter == "\t" and len(cells) > self.length == sum(map(bool, cells))
+    def realigned(self, cells: list[str]) -> list[str] | None:
+        """The cells of a row in which extra tabs, or spaces for a tab, line them up. None for other rows."""
+        if self.delimiter != "\t" or len(cells) == self.length:
+            return None
+        parts = list(filter(None, cells))
+        if len(cells) < self.length:
+            parts = [part for cell in parts for part in _parts_between_spaces(cell)]
+        return parts if len(parts) == self.length and (len(cells) > 1 or all(map(is_number, parts))) else None
+
+
+def _parts_between_spaces(cell: str) -> list[str]:
+    """One space may stand inside a name or group digits, so it only parts what else would be no number."""
+    words = cell.split()
+    return words if not is_number(cell) and all(map(is_number, words)) else re.split(" {2,}", cell.strip())
 
 
 def split(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
@@ -109,6 +120,8 @@ def _is_one_column(text: str, decimal: str | None) -> bool:
 def _find_delimiter(text: str, decimal: str | None) -> str:
     fits = {delimiter: _fit(text, delimiter) for delimiter in "\t;|, "}
     commas, spaces = fits[","], fits[SPACES]
+    if spaces.numbers == 1 > fits["\t"].numbers > 0 and spaces.regularity > fits["\t"].regularity:
+        return SPACES  # Tabs and spaces take turns.
     # These three are rare inside cells, so they win unless commas split the rows more evenly.
     for delimiter in "\t;|":
         if fits[delimiter].numbers and not (

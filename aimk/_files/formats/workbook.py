@@ -145,17 +145,23 @@ def _grid_of(content: bytes, title: str, page: _Page) -> CellGrid:
 
 
 def read_workbook(content: bytes, wanted: str | None) -> CellGrid:
-    """The named sheet, or else the one with the most rows of numbers."""
+    """The named sheet, or else the visible one with the most rows of numbers."""
     with opened(content, read_only=True, data_only=True) as book:
-        pages = {sheet.title: _read_page(sheet) for sheet in book.worksheets if wanted in (None, sheet.title)}
+        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"] or book.worksheets
+        sheets = visible if wanted is None else [sheet for sheet in book.worksheets if sheet.title == wanted]
+        pages = {sheet.title: _read_page(sheet) for sheet in sheets}
+        hidden = [quoted(sheet.title) for sheet in book.worksheets if sheet not in visible]
         if not pages:
             raise InputError(
                 f"there is no sheet {quoted(wanted or '')}. The sheets are: {listed(book.sheetnames)}."
             )
     title = max(pages, key=lambda name: pages[name].n_rows_of_numbers())
     grid = _grid_of(content, title, pages[title])
+    grid.tables = [name for name, page in pages.items() if page.values]
     if len(pages) > 1:
         grid.notes.append(f"Read sheet {quoted(title)} of {len(pages)}; --sheet chooses another.")
+    if hidden and wanted is None:
+        grid.notes.append(f"Passed over what is hidden: {listed(hidden)}; --sheet reads a hidden sheet.")
     return grid
 
 

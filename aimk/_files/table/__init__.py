@@ -1,5 +1,5 @@
-"""The one place that decides what each row and column of a grid is, whatever format it came from.
+"""The one place that judges what each row and column of a grid is, whatever format it came from.
 
-`layout` finds the table, with the help of `header`, `marks` and `summaries`. `columns` then picks the
-features, by the evidence that `roles` weighs. Each decision leaves a note, and a thin one leaves a `Doubt`.
+One is left out only where its label and its values both say so. Any other doubt keeps it, and leaves a
+`Doubt` that names the option which settles it.
 """

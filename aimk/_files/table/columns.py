@@ -1,24 +1,12 @@
 """Decides which columns of a sheet are features, and says why each other one is not."""
 
-from dataclasses import dataclass
-
 from aimk._errors import InputError
-from aimk._files.model import Options, Selection
+from aimk._files.model import Options, Parts, Selection
 from aimk._files.sheet import Sheet
-from aimk._files.table.roles import Verdict, judge
+from aimk._files.table.roles import Verdict, doubt, judge
 from aimk._files.wording import Doubt, listed, quoted
 
 _MOST_NAMES_SHOWN = 30
-
-
-@dataclass
-class Parts:
-    """The part that each column plays."""
-
-    numbers: list[int]
-    categories: list[int]
-    weights: int | None = None
-    label: int | None = None
 
 
 def _names(sheet: Sheet, columns: list[int]) -> str:
@@ -33,7 +21,8 @@ def _note_verdicts(sheet: Sheet, verdicts: dict[int, Verdict]) -> None:
             groups.setdefault(verdict, []).append(column)
     for verdict, columns in groups.items():
         if verdict.is_left_out:
-            advice = "; --keep uses it" if verdict.can_be_kept else ""
+            advice = "; --keep uses it" if verdict.has_numbers else ""
+            advice += "; --ignore confirms that" if verdict.is_thin else ""
             note = f"Left out {_names(sheet, columns)}: {verdict.reason}{advice}."
         else:
             advice = "--ignore leaves it out, and --keep confirms it"
@@ -43,23 +32,22 @@ def _note_verdicts(sheet: Sheet, verdicts: dict[int, Verdict]) -> None:
 
 def _judged_columns(sheet: Sheet, candidates: list[int], kept: set[int], may_be_none: bool) -> list[int]:
     in_vectors = {column for vector in sheet.grid.vectors.values() for column in vector}
-    has_vectors = not in_vectors.isdisjoint(candidates)
+    is_beside_vector = not in_vectors.isdisjoint(candidates) and not sheet.is_strict
     verdicts = {}
     for column in candidates:
         if column in kept or column in in_vectors:
             continue
-        verdict = judge(sheet, column)
-        if has_vectors and (verdict is None or not verdict.is_left_out):
-            verdict = Verdict("it stands beside a vector, on a scale of its own")
-        if verdict:
+        if verdict := judge(sheet, column):
             verdicts[column] = verdict
+        elif is_beside_vector:
+            verdicts[column] = doubt("it stands beside a vector, on a scale of its own")
     features = [column for column in candidates if column not in verdicts or not verdicts[column].is_left_out]
     if not features and not may_be_none:
         # A file's only numbers are what the user means, however they look. Of several, the first is the id.
-        numeric = [column for column, verdict in verdicts.items() if verdict.can_be_kept]
+        numeric = [column for column, verdict in verdicts.items() if verdict.has_numbers]
         features = numeric[1:] or numeric
         for column in features:
-            verdicts[column] = Verdict(verdicts[column].reason, is_left_out=False, is_thin=True)
+            verdicts[column] = doubt(verdicts[column].reason)
     _note_verdicts(sheet, verdicts)
     return features
 

@@ -11,7 +11,7 @@ from aimk._files.grid import CellGrid
 from aimk._files.model import Options
 from aimk._files.numbers import DASHES
 from aimk._files.table.census import Census, filled_cells, is_rule, opens_remark
-from aimk._files.table.numeric_header import is_numeric_header, warn_of_second_header
+from aimk._files.table.numeric_header import is_numeric_header
 from aimk._files.wording import folded
 
 _TOP_ROWS = 300  # Titles, and the settings that instruments write, end within so many rows.
@@ -144,8 +144,6 @@ def find_top(grid: CellGrid, census: Census, options: Options, expected: Collect
         header = top.likeliest_header(candidates, expected)
         below = (row for row in top.rows if row > header and not top.is_subheading(row))
         start = next(below, top.rows[-1] + 1)
-        if start == solid:
-            warn_of_second_header(grid, census, start)
         return Top(None if options.header is False else header, start)
     if solid is None:
         return Top(None, top.rows[0])

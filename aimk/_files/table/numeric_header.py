@@ -8,95 +8,58 @@ from aimk._files.cells import EMPTY, PLAIN
 from aimk._files.grid import CellGrid
 from aimk._files.table.census import Census
 from aimk._files.wording import Doubt, folded
-from aimk._types import Floats, Ints, Mask
+from aimk._types import Floats, Mask
 
-_BODY_ROWS = 200  # So many rows are enough to tell what the rows below a header look like.
-_FIRST_YEAR, _LAST_YEAR = 1800, 2100
-_SELDOM, _MOSTLY = 0.3, 0.8
-# A sign that data shows now and then counts one point, and one that it seldom shows counts two.
-_SUSPECT, _LIKELY, _SURE = 2, 3, 4
-
-
-def _share(flags: Mask | np.bool_) -> float:
-    return float(np.mean(flags))
+_BODY_ROWS = 200
 
 
 def _are_years(values: Floats) -> Mask:
-    return (values >= _FIRST_YEAR) & (values <= _LAST_YEAR) & (values % 1 == 0)
+    return (values >= 1800) & (values <= 2100) & (values % 1 == 0)
 
 
-def _stands_apart(first: Floats, below: Floats) -> bool:
-    """True if, in most columns, the number lies farther from all below it than those lie from each other."""
-    low, high = np.fmin.reduce(below), np.fmax.reduce(below)
-    return len(below) > 3 and _share((first < 2 * low - high) | (first > 2 * high - low)) > 0.5
+def weigh_as_header(grid: CellGrid, census: Census, row: int) -> tuple[bool, bool]:
+    """Whether the row is a header, and whether anything suggests so.
 
-
-def _label_differs(grid: CellGrid, census: Census, row: int, body: Ints) -> bool:
-    """True if a word stands above numbers or above codes such as `g17`, or nothing above a full column."""
-    if census.words[row] or (census.kinds[row, 0] == EMPTY and census.kinds[body, 0].all()):
-        return True
-    if census.numeric[0]:
-        return False
-    cells = grid.source.text([0], np.append(row, body))[0].to_pylist()
-    own, *others = (any(map(str.isdigit, cell)) for cell in cells)
-    return not own and all(others)
-
-
-def _points_for_order(first: Floats, below: Floats) -> int:
-    """Times, doses and sizes are listed in order, and often at even steps or in round numbers."""
-    steps = np.diff(first)
-    if len(first) < 3:
-        return 0
-    is_round = (first % 5 == 0).all() and _share(below % 5 == 0) < _SELDOM
-    is_even = (
-        np.allclose(steps, steps[0]) and _share(np.isclose(np.diff(below), steps[0]).all(axis=1)) < _SELDOM
-    )
-    if _share((np.diff(below) * steps > 0).all(axis=1)) >= _SELDOM:  # The data is often in this order too.
-        return int(is_round or is_even)
-    return (2 if len(first) > 3 else 1) + int(is_round or is_even)
-
-
-def _points(grid: CellGrid, census: Census, row: int, cells: list[str]) -> int:
+    Years and pandas' 0, 1, 2 are names. Other numbers need a label, an order and a contrast to the data.
+    """
     body = np.flatnonzero(census.numbers[row + 1 : row + 1 + _BODY_ROWS]) + row + 1
     columns = np.flatnonzero(census.numeric & (census.kinds[row] >= PLAIN))
-    if len(columns) < 2 or not len(body):
-        return 0
+    if not (len(columns) and len(body)):
+        return False, False
     first, below = grid.values[row, columns], grid.values[np.ix_(body, columns)]
-    is_ordered = (np.diff(first) > 0).all() or (np.diff(first) < 0).all()
-    is_whole = all(cells[column].strip().lstrip("-").isdecimal() for column in columns)
-    is_whole_above_fractions = is_whole and _share(below % 1 > 0) > _MOSTLY
-    label_differs = _label_differs(grid, census, row, body)
-    if is_ordered and _are_years(first).all() and _share(_are_years(below)) < 0.5:
-        return _SURE
-    is_as_pandas_numbers = is_whole and np.array_equal(first, np.arange(len(first)))
-    if is_as_pandas_numbers and (label_differs or _share(below % 1 > 0) > 0.5):
-        return _SURE
-    points = 2 * (is_whole_above_fractions + _stands_apart(first, below) + label_differs)
-    if not is_ordered or len(columns) == 2:
-        return min(points, _SUSPECT)
-    points += _points_for_order(first, below)
-    # A table that opens with a column of names nearly always has a header, so ascending is worth a warning.
-    return max(points, _SUSPECT) if first[0] < first[1] and not census.numeric[0] else points
-
-
-def warn_of_second_header(grid: CellGrid, census: Census, row: int) -> None:
-    """Under a row of words there may be one of times or doses."""
-    if _points(grid, census, row, grid.cells([row])[0]) > _SURE:
-        found = f"Row {grid.lines[row]} was read as data, but looks like a second header"
-        grid.notes.append(Doubt(f"{found}. If it is one, delete it."))
+    steps, low, high = np.diff(first), np.fmin.reduce(below), np.fmax.reduce(below)
+    is_ordered = len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
+    if _are_years(first).all() and _are_years(below).mean() < 0.5:
+        return is_ordered, True
+    own, *others = grid.source.text([0], np.append(row, body))[0].to_pylist()
+    # A word above numbers or above codes such as `g17`, or nothing above a full column.
+    has_digit = [any(map(str.isdigit, cell)) for cell in (own, *others)]
+    is_corner = census.kinds[row, 0] == EMPTY and all(others)
+    label_differs = bool(census.words[row] or is_corner or (not has_digit[0] and all(has_digit[1:])))
+    is_whole = all(cell.strip("- ").isdecimal() for cell in np.array(grid.cells([row])[0], object)[columns])
+    is_above_fractions = is_whole and is_ordered and (below % 1 > 0).mean() > 0.5
+    if np.array_equal(first, np.arange(len(first))) and is_ordered and (label_differs or is_above_fractions):
+        return True, True
+    stands_apart = len(body) > 3 and ((first < 2 * low - high) | (first > 2 * high - low)).mean() > 0.5
+    is_unlike = bool(len(steps) and (stands_apart or (is_whole and (below % 1 > 0).mean() > 0.8)))
+    has_own_order = is_ordered and len(steps) > 1 and (np.diff(below) * steps > 0).all(axis=1).mean() < 0.3
+    has_label = label_differs or not census.numeric[0]
+    is_header = has_own_order and has_label and (label_differs or is_unlike)
+    is_series = is_ordered and len(steps) > 1 and (has_label or (has_own_order and len(steps) > 2))
+    return bool(is_header), bool(label_differs or is_unlike or is_series)
 
 
 def is_numeric_header(grid: CellGrid, census: Census, row: int, expected: Collection[str]) -> bool:
     """`expected` has folded names that the header is known to hold. Either answer leaves a note."""
-    (cells,), line = grid.cells([row]), grid.lines[row]
-    if len(expected) > 1 and set(expected) <= set(map(folded, cells)):
+    if len(expected) > 1 and set(expected) <= set(map(folded, grid.cells([row])[0])):
         return True
-    points = _points(grid, census, row, cells)
-    if points >= _LIKELY:
+    (is_header, is_suspect), line = weigh_as_header(grid, census, row), grid.lines[row]
+    if is_header:
         note = f"Read the numbers in row {line} as the columns' names; --no-header makes them data."
-    elif points >= _SUSPECT:
-        note = f"Row {line} was read as data, but is unlike the others. If it is a header, pass --header."
+    elif is_suspect:
+        advice = "--header makes it the names, and --no-header confirms it"
+        note = Doubt(f"Row {line} was read as data, but is unlike the others. {advice}.")
     else:
         note = f"Found no header, so row {line} is data; --header makes it the names."
-    grid.notes.append(Doubt(note) if _SUSPECT <= points < _SURE else note)
-    return points >= _LIKELY
+    grid.notes.append(note)
+    return is_header

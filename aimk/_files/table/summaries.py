@@ -1,257 +1,227 @@
 """Finds the rows that only sum up other rows: totals, subtotals, averages and the like.
 
-A name alone is not enough, as a company may be called Total and a person Max. The values must agree.
+The label and the values must agree: a company may be called Total, and a design may have a centre point.
 """
 
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from aimk._files.cells import EMPTY, PLAIN, TEXT, matching, only
+from aimk._files.cells import DRESSED, TEXT, matching, only
 from aimk._files.grid import CellGrid
+from aimk._files.row_names import doubt_on_rows
 from aimk._files.sheet import spread, take_rows
-from aimk._files.wording import Doubt, quoted, rows_named
+from aimk._files.wording import quoted, rows_named
 from aimk._types import Floats, Ints, Mask
 
 _NAMES = {
     "sum": "(?:sub)?total[se]?|totaal|sum|summe|suma|somme|(?:ins)?gesamt|overall|all|итого|всего|合計|合计",
     "mean": "mean|average|avg|mittelwert|durchschnitt|moyenne|promedio|media|среднее|平均",
-    "median": "median",
+    "median": "median|^50%$",
+    "lower quartile": "^25%$",
+    "upper quartile": "^75%$",
     "deviation": r"std|sd|stdev|std\.? ?dev|standard deviation",
     "least": "min|minimum",
     "most": "max|maximum",
     "count": "count|^n$",
 }
-_STATISTICS: dict[str, Callable[..., Any]] = {
-    "median": np.nanmedian,
-    "deviation": lambda values, axis: np.nanstd(values, axis=axis, ddof=1),
-    "least": np.nanmin,
-    "most": np.nanmax,
-    "count": lambda values, axis: np.count_nonzero(~np.isnan(values), axis=axis),
-}
+_QUANTILES = {"least": 0, "lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75, "most": 1}
 _BEFORE, _AFTER = r"(?:^|^.{0,30}[ _(*-])", r"(?:$|[ _(*:.,-].{0,30}$)"
 _MENTION = f"{_BEFORE}(?:{'|'.join(_NAMES.values())}){_AFTER}"
 _QUALIFIERS = re.compile(
-    r"\(.*\)|\b(grand|overall|column|general|général|of|all|rows)\b|[\W_]", re.IGNORECASE
+    r"\(.*\)|\b(grand|overall|column|general|général|of|all|rows)\b|[^\w%]|_", re.IGNORECASE
 )
 _LONGEST_TAIL, _SAMPLE_ROWS = 12, 2000
 _FEWEST_ROWS = 3  # Fewer rows add up to another by chance.
-# A sum may be off by this share of itself, and any other figure by this share of its column's deviation.
+# A sum may be off by this share of itself, and a mean by this share of its column's deviation.
 # The first allows for rounding. The second is for a row that is plainly named, and may predate some edits.
 _CLOSE, _ROUGH = (0.002, 0.02), (0.1, 0.25)
 
 
-class _Name(NamedTuple):
+class _Label(NamedTuple):
     text: str
     statistic: str
     is_plain: bool
     """True for "Grand total" or "Average (all)", and not for "Total Energies"."""
 
 
-def _name_of(text: str) -> _Name:
+def _label_of(text: str) -> _Label:
     bare = _QUALIFIERS.sub("", text) or text
     for statistic, words in _NAMES.items():
         if re.fullmatch(words, bare.strip(), re.IGNORECASE):
-            return _Name(text, statistic, True)
+            return _Label(text, statistic, True)
     mentioned = (
         name for name, words in _NAMES.items() if re.search(f"{_BEFORE}(?:{words}){_AFTER}", text, re.I)
     )
-    return _Name(text, next(mentioned, "sum"), False)
+    return _Label(text, next(mentioned, "sum"), False)
 
 
-def _named_rows(grid: CellGrid, rows: Ints) -> dict[int, _Name]:
+def _labelled_rows(grid: CellGrid, rows: Ints) -> dict[int, _Label]:
     """The rows in which a cell mentions a statistic, by their index among these rows."""
     assert grid.kinds is not None
-    is_text = take_rows(grid.kinds, rows) == TEXT
-    indices, columns = np.flatnonzero(is_text.any(axis=1)), np.flatnonzero(is_text.any(axis=0)).tolist()
-    named: dict[int, _Name] = {}
+    kinds = take_rows(grid.kinds, rows)
+    is_text = kinds == TEXT
+    has_text = is_text.any(axis=0)
+    is_text[-_LONGEST_TAIL:] |= (kinds[-_LONGEST_TAIL:] == DRESSED) & has_text  # As "25%" is.
+    indices, columns = np.flatnonzero(is_text.any(axis=1)), np.flatnonzero(has_text).tolist()
+    labels: dict[int, _Label] = {}
     for cells in grid.source.text(columns, rows[indices]):
         found = matching(cells, _MENTION, ignore_case=True)
+        if np.count_nonzero(found) == len(rows):
+            continue  # What every row is called sets none apart.
         texts = only(cells, found).to_pylist()
-        names = {text: _name_of(text.strip()) for text in set(texts)}
+        known = {text: _label_of(text.strip()) for text in set(texts)}
         for index, text in zip(indices[found].tolist(), texts, strict=True):
-            if index not in named or names[text].is_plain > named[index].is_plain:
-                named[index] = names[text]
-    return named
-
-
-def _agree(values: Floats, figures: Floats, tolerance: Floats) -> Mask:
-    return np.abs(values - figures) <= tolerance
-
-
-def _mostly(agreeing: Mask, judged: Mask) -> Any:
-    """Not all, as a row of totals may hold a rate, or a column may have been added since."""
-    return 2 * np.count_nonzero(agreeing & judged, axis=-1) > np.count_nonzero(judged, axis=-1)
-
-
-def _is_block_of_summaries(signs: list[int]) -> bool:
-    """True if each row shows a sign and one is certain. Quartiles between certain rows need no sign."""
-    n_certain = sum(count > 1 for count in signs)
-    is_framed = signs[0] > 1 and signs[-1] > 1 and n_certain > 2 and 2 * n_certain > len(signs)
-    return is_framed or (n_certain > 0 and min(signs) > 0)
+            if index not in labels or known[text].is_plain > labels[index].is_plain:
+                labels[index] = known[text]
+    return dict(sorted(labels.items()))
 
 
 class _Judge:
-    def __init__(self, grid: CellGrid, rows: Ints, numeric: Mask) -> None:
+    def __init__(self, grid: CellGrid, rows: Ints, numeric: Mask, labels: dict[int, _Label]) -> None:
         assert grid.kinds is not None
         self.values, self.kinds = take_rows(grid.values, rows), take_rows(grid.kinds, rows)
-        self.numeric, self.named = numeric, _named_rows(grid, rows)
-        plain = np.ones(len(rows), bool)
-        plain[[index for index, name in self.named.items() if name.is_plain]] = False
-        plain[[0, -1]] &= len(rows) <= _FEWEST_ROWS + 1
-        sample = spread(np.flatnonzero(plain), _SAMPLE_ROWS)
-        self.deviations = np.nanstd(self.values[sample], axis=0)
-        self.usually_filled = (self.kinds[sample] != EMPTY).all(axis=0)
+        self.numeric, self.labels = numeric, labels
+        self.uses = Counter(label.text for label in labels.values())
+        self.is_ordinary = np.ones(len(rows), bool)
+        self.is_ordinary[[index for index, label in labels.items() if label.is_plain]] = False
+        inner = np.flatnonzero(self.is_ordinary)
+        inner = inner[1:-_FEWEST_ROWS] if len(inner) > 2 * _FEWEST_ROWS + 1 else inner
+        self.deviations = np.nanstd(self.values[spread(inner, _SAMPLE_ROWS)], axis=0)
 
-    def judged(self, indices: Any) -> Mask:
-        return self.numeric & ~np.isnan(self.values[indices])
+    def is_sum(self, rows: Floats, sums: Floats, tolerance: float) -> Any:
+        """In half of the columns, as a row of totals may hold a rate or a year. Zeros show nothing."""
+        judged = self.numeric & ~np.isnan(rows) & ((rows != 0) | (sums != 0))
+        n_agreeing = np.count_nonzero(judged & (np.abs(rows - sums) <= tolerance * np.abs(sums)), axis=-1)
+        return (n_agreeing > 0) & (2 * n_agreeing >= np.count_nonzero(judged, axis=-1))
 
-    def subtotals(self) -> Mask:
-        """The named rows that are the sum or the mean of the rows since the last such row."""
-        found = np.zeros(len(self.values), bool)
-        for statistic in ("sum", "mean"):
-            indices = np.array(
-                sorted(at for at, name in self.named.items() if name.statistic == statistic), int
-            )
-            if len(indices) > 1:
-                agrees = self._sums_up_group(indices, statistic)
-                # Where most do not agree, the word is a category, and the rest agree by chance.
-                found[indices] = agrees & (2 * np.count_nonzero(agrees) >= len(indices))
-        return found
+    def is_mean(self, rows: Floats, means: Floats, tolerance: float) -> Any:
+        judged = self.numeric & ~np.isnan(rows) & (self.deviations > 0)
+        agrees = judged & (np.abs(rows - means) <= tolerance * self.deviations)
+        return 2 * np.count_nonzero(agrees, axis=-1) > np.count_nonzero(judged, axis=-1)
 
-    def _sums_up_group(self, indices: Ints, statistic: str) -> Mask:
-        is_break = np.zeros(len(self.values), bool)
-        is_break[[at for at, name in self.named.items() if name.is_plain or name.statistic == statistic]] = (
-            True
-        )
-        starts = np.flatnonzero(~is_break & np.append(True, is_break[:-1]))
-        if not len(starts):
-            return np.zeros(len(indices), bool)
-        present = ~np.isnan(self.values) & ~is_break[:, None]
-        groups = np.maximum(np.searchsorted(starts, indices) - 1, 0)
-        sums = np.add.reduceat(np.where(present, self.values, 0), starts)[groups]
-        counts = np.add.reduceat(present, starts, dtype=np.int64)[groups]
-        is_sum = _agree(self.values[indices], sums, _CLOSE[0] * np.abs(sums))
-        is_mean = _agree(self.values[indices], sums / counts, _CLOSE[1] * self.deviations)
-        return _mostly(is_sum if statistic == "sum" else is_mean, self.judged(indices))
+    def subtotals(self, statistic: str) -> list[int]:
+        """The rows with that label that sum up the group above them, or else the group below them."""
+        indices = np.array([at for at, label in self.labels.items() if label.statistic == statistic], int)
+        is_member = self.is_ordinary.copy()
+        is_member[indices] = False
+        starts = np.flatnonzero(is_member & np.append(True, ~is_member[:-1]))
+        if len(indices) < 2 or len(starts) < 2:
+            return []
+        present = ~np.isnan(self.values) & is_member[:, None]
+        sums = np.add.reduceat(np.where(present, self.values, 0), starts)
+        figures = sums if statistic == "sum" else sums / np.add.reduceat(present, starts, dtype=np.int64)
+        test, tolerance = (self.is_sum, _CLOSE[0]) if statistic == "sum" else (self.is_mean, _CLOSE[1])
+        texts = [self.labels[index].text for index in indices.tolist()]
+        for shift in (-1, 0):
+            groups = np.clip(np.searchsorted(starts, indices) + shift, 0, len(starts) - 1)
+            agrees = test(self.values[indices], figures[groups], tolerance)
+            # A label that fails anywhere but in the last row, the grand total, is a category.
+            failing = {text for text, is_right in zip(texts[:-1], agrees, strict=False) if not is_right}
+            agrees &= [text not in failing for text in texts]
+            if np.count_nonzero(agrees) >= max(2, len(indices) / 2):
+                return list(indices[agrees].tolist())
+        return []
 
-    def lacks_label(self, index: int) -> bool:
-        """True if the row has no name, id or date where all others have one."""
-        kinds = self.kinds[index]
-        has_word_for_number = (self.numeric & (kinds == TEXT)).any()
-        return bool(has_word_for_number or (self.usually_filled & (kinds == EMPTY)).any())
+    def sums_up_all(self, index: int, is_body: Mask, sums: Floats, counts: Ints) -> bool:
+        """True if the row holds the figure of the whole body that its label names."""
+        label, row = self.labels[index], self.values[index]
+        is_text = self.kinds[index] == TEXT
+        if label.is_plain and is_text.any() and self.numeric[is_text].all():
+            return True  # Its label stands where data has a number.
+        if is_body[index]:
+            sums, counts = sums - np.nan_to_num(row), counts - ~np.isnan(row)
+        if counts.max() < 2:
+            return False
+        of_sum, of_deviation = _ROUGH if label.is_plain and counts.max() >= _FEWEST_ROWS else _CLOSE
+        if label.statistic == "sum":
+            is_margin = label.text.lower() in ("all", "overall", "grand total")  # A pivot table's mean.
+            is_mean = is_margin and self.is_mean(row, sums / counts, _CLOSE[1])
+            return bool(is_mean or self.is_sum(row, sums, of_sum))
+        if label.statistic == "mean":
+            return bool(self.is_mean(row, sums / counts, of_deviation))
+        if not label.is_plain or is_body[index:].any():
+            return False
+        figures, judged = counts, self.numeric & ~np.isnan(row)
+        if label.statistic in _QUANTILES:
+            figures = np.nanquantile(self.values[is_body], _QUANTILES[label.statistic], axis=0)
+        elif label.statistic == "deviation":
+            figures = np.nanstd(self.values[is_body], axis=0, ddof=1)
+        return bool(judged.any() and (np.abs(row - figures) <= _CLOSE[1] * self.deviations)[judged].all())
 
-    def is_named_summary(self, index: int, body: Floats, sums: Floats, means: Floats) -> bool:
-        name, row, judged = self.named[index], self.values[index], self.judged(index)
-        if name.is_plain and name.statistic in ("sum", "mean") and self.lacks_label(index):
-            return True
-        of_sum, of_deviation = _ROUGH if name.is_plain else _CLOSE
-        if name.statistic == "sum":
-            # "All" may stand for a mean, and that of the raw data is only near the mean of the rows.
-            is_margin = name.text.lower() in ("all", "overall", "grand total")
-            is_mean = _agree(row, means, (_ROUGH if is_margin else _CLOSE)[1] * self.deviations)
-            is_beyond = (
-                name.is_plain and len(body) >= _FEWEST_ROWS and ((row >= sums) & (sums > 0))[judged].all()
-            )
-            return bool(is_beyond or _mostly(_agree(row, sums, of_sum * np.abs(sums)) | is_mean, judged))
-        if name.statistic == "mean":
-            return bool(_mostly(_agree(row, means, of_deviation * self.deviations), judged))
-        figures = _STATISTICS[name.statistic](body, axis=0)
-        is_rough = name.is_plain and name.statistic in ("median", "deviation")
-        tolerance = _ROUGH[1] * self.deviations if is_rough else _CLOSE[0] * np.abs(figures)
-        return bool(_agree(row, figures, tolerance)[judged].all())
+    def may_sum_up(self, row: Floats, body: Floats, sums: Floats, means: Floats) -> bool:
+        """True if the values alone are those of a total or an average."""
+        if self.is_sum(row, sums, _CLOSE[0]):
+            # A sum that is no larger than one of its parts shows nothing.
+            return bool((np.abs(row) > np.nanmax(np.abs(body), axis=0))[self.numeric].any())
+        varies = self.numeric & ~np.isnan(row) & (self.deviations > 0)
+        if varies.sum() < 2 or not (np.abs(row - means) <= _CLOSE[1] * self.deviations)[varies].all():
+            return False
+        midpoints = (np.nanmin(body, axis=0) + np.nanmax(body, axis=0)) / 2
+        return not np.allclose(row[varies], midpoints[varies])  # The centre point of a design is data.
 
-    def signs_of_nameless_summary(self, index: int, body: Floats, sums: Floats, means: Floats) -> int:
-        """Two or more signs make a summary, whatever it is called. One is a reason to warn."""
-        row, judged = self.values[index], self.judged(index)
-        if len(body) < _FEWEST_ROWS or not judged.any():
-            return 0
-        is_sum = judged & _agree(row, sums, _CLOSE[0] * np.abs(sums))
-        if 2 * np.count_nonzero(is_sum) >= np.count_nonzero(judged):
-            # A sum that is no larger than one of its parts, as of zeros, shows nothing.
-            is_sum &= np.abs(row) > np.nanmax(np.abs(body), axis=0)
-            if is_sum.any():
-                return int(np.count_nonzero(is_sum)) + self.lacks_label(index)
-        varies = judged & (self.deviations > 0)
-        if np.count_nonzero(varies) > 1 and _agree(row, means, _CLOSE[1] * self.deviations)[varies].all():
-            is_beyond_chance = np.count_nonzero(varies) > _FEWEST_ROWS and (row % 1 > 0).any()
-            return 1 + self.lacks_label(index) + bool(is_beyond_chance)
-        return 0
+    def suspects(self, is_body: Mask, sums: Floats, counts: Ints) -> list[int]:
+        """The first row or the last few, if their values sum up the others."""
+        rows = np.flatnonzero(is_body)
+        for start, n_last in ((0, 3), (0, 2), (0, 1), (1, 0)):
+            end = len(rows) - n_last
+            if end - start >= _FEWEST_ROWS:
+                ends = np.concatenate([rows[:start], rows[end:]])
+                outside, body = self.values[ends], self.values[rows[start] : rows[end - 1] + 1]
+                rest = sums - np.nansum(outside, axis=0)
+                means = rest / (counts - np.count_nonzero(~np.isnan(outside), axis=0))
+                if all(self.may_sum_up(row, body, rest, means) for row in outside):
+                    return list(ends.tolist())
+        return []
 
-    def at_ends(self, remaining: Ints) -> tuple[list[int], list[int]]:
-        """The summaries among the last rows and the first, and the rows there that might be."""
-        values, n_rows = take_rows(self.values, remaining), len(remaining)
-        present = ~np.isnan(values)
-        all_sums, all_counts = values.sum(axis=0, where=present), np.count_nonzero(present, axis=0)
+    def verdicts(self) -> tuple[Mask, list[int]]:
+        """Which rows are summaries, and the rows that only their values speak against."""
+        is_summary = np.zeros(len(self.values), bool)
+        is_summary[self.subtotals("sum") + self.subtotals("mean")] = True
+        is_body = self.is_ordinary & ~is_summary
+        present = ~np.isnan(self.values) & is_body[:, None]
+        totals = self.values.sum(axis=0, where=present), np.count_nonzero(present, axis=0)
+        left = [index for index in self.labels if not is_summary[index]]
+        uses = Counter(self.labels[index].text for index in left)
+        for index in left:
+            is_candidate = self.labels[index].is_plain or index in (left[0], *left[-_LONGEST_TAIL:])
+            if is_candidate and uses[self.labels[index].text] == 1:
+                is_summary[index] = self.sums_up_all(index, is_body, *totals)
+        return is_summary, [] if (is_body & is_summary).any() else self.suspects(is_body, *totals)
 
-        def signs(suspects: range, start: int, end: int) -> list[int]:
-            """Of each suspect, measured against the rows from `start` up to `end`."""
-            outside = [*range(start), *range(end, n_rows)]
-            sums = all_sums - np.nansum(values[outside], axis=0)
-            means = sums / (all_counts - np.count_nonzero(present[outside], axis=0))
-            return [
-                self._signs(index, values[start:end], sums, means) for index in remaining[suspects].tolist()
-            ]
-
-        def first_of_tail() -> int:
-            for end in range(max(n_rows - _LONGEST_TAIL, 2), n_rows):
-                for start in (0, 1) if remaining[0] in self.named else (0,):
-                    if _is_block_of_summaries(signs(range(end, n_rows), start, end)):
-                        return end
-            return n_rows
-
-        if n_rows <= 2:
-            return [], []
-        end = first_of_tail()
-        (first,), (last,) = signs(range(1), 1, end), signs(range(n_rows - 1, n_rows), 0, n_rows - 1)
-        found = remaining[end:].tolist()
-        if first > 1:
-            found.append(int(remaining[0]))
-        suspects = [int(remaining[at]) for at, count in ((0, first), (-1, last)) if count == 1]
-        return found, [index for index in suspects if index not in found]
-
-    def _signs(self, index: int, body: Floats, sums: Floats, means: Floats) -> int:
-        if index in self.named and self.is_named_summary(index, body, sums, means):
-            return 2
-        return self.signs_of_nameless_summary(index, body, sums, means)
-
-    def unexplained(self, is_summary: Mask) -> list[int]:
-        """Plainly named rows that stay. A word that also rates things counts only once, near the end."""
-        plain = {at: name for at, name in self.named.items() if name.is_plain and not is_summary[at]}
-        texts = Counter(name.text for name in plain.values())
-
-        def is_suspect(index: int, name: _Name) -> bool:
-            if name.statistic == "sum" and name.text.lower() != "all":
-                return True
-            is_near_end = index == 0 or index >= len(is_summary) - _LONGEST_TAIL
-            return is_near_end and texts[name.text] == 1 and name.statistic in ("sum", "mean", "median")
-
-        return sorted(index for index, name in plain.items() if is_suspect(index, name))
+    def is_doubtful(self, index: int) -> bool:
+        """True if the label alone is worth a warning. A word that also rates things must occur only once."""
+        text, statistic, is_plain = self.labels[index]
+        is_total = statistic == "sum" and text.lower() != "all"
+        is_at_end = index == 0 or index >= len(self.values) - _LONGEST_TAIL
+        is_telling = statistic in ("sum", "mean", "median") or not self.is_ordinary[index - 1]  # Not a Max.
+        return is_plain and (is_total or (self.uses[text] == 1 and is_at_end and is_telling))
 
 
-def find_summaries(grid: CellGrid, rows: Ints, numeric: Mask) -> Mask:
-    """Which of these rows of the grid are summaries."""
-    assert grid.kinds is not None
-    if not numeric.any() or not (take_rows(grid.kinds, rows) >= PLAIN).any():
+def find_summaries(grid: CellGrid, rows: Ints, numeric: Mask, is_kept: Mask) -> Mask:
+    """Which of these rows of the grid are summaries. `is_kept` marks those that the user says are data."""
+    if not (numeric.any() and len(rows)):
         return np.zeros(len(rows), bool)
     # Empty columns and huge values give NaN or infinity, which agree with nothing.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        judge = _Judge(grid, rows, numeric)
-        is_summary = judge.subtotals()
-        at_ends, suspects = judge.at_ends(np.flatnonzero(~is_summary))
-    is_summary[at_ends] = True
-    lines = grid.lines[rows]
+        judge = _Judge(grid, rows, numeric, _labelled_rows(grid, rows))
+        is_summary, suspects = judge.verdicts()
+    is_summary &= ~is_kept
+    lines, is_open = grid.lines[rows], ~is_summary & ~is_kept
     if is_summary.any():
-        grid.notes.append(f"Skipped as totals, averages or the like: {rows_named(lines[is_summary])}.")
-    if named := judge.unexplained(is_summary):
-        name = quoted(judge.named[named[0]].text)
-        grid.notes.append(
-            Doubt(f"Kept {rows_named(lines[named])} ({name}): the values do not sum up other rows.")
-        )
-    if suspects := sorted(set(suspects) - set(named)):
-        grid.notes.append(Doubt(f"Kept {rows_named(lines[suspects])}, which may be a total or an average."))
+        found = f"Skipped as totals, averages or the like: {rows_named(lines[is_summary])}"
+        grid.notes.append(f"{found}; --keep row:{lines[is_summary][0]} uses such a row.")
+    by_label: dict[str, list[int]] = {}
+    for index in filter(judge.is_doubtful, judge.labels):
+        if is_open[index]:
+            by_label.setdefault(judge.labels[index].text, []).append(index)
+    for text, indices in list(by_label.items())[:_LONGEST_TAIL]:
+        found = f"Kept {rows_named(lines[indices])} ({quoted(text)}), as only the label is that of a summary"
+        grid.notes.append(doubt_on_rows(found, lines[indices], text))
+    if suspects := [index for index in suspects if is_open[index]]:
+        found = f"Kept {rows_named(lines[suspects])}, though the values are those of a total or an average"
+        grid.notes.append(doubt_on_rows(found, lines[suspects]))
     return is_summary

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 
 import yaml
 
@@ -12,8 +13,9 @@ _SETTINGS = {
     "--no-header": "`header: false`",
     "--decimal ,": '`decimal: ","`',
     "--decimal .": '`decimal: "."`',
+    "--strict": "`strict: true`",
     "--scale": "`scale: true`",
-    **{f"--{key}": f"`{key}`" for key in ("decimal", "encoding", "ignore", "keep", "label", "sheet")},
+    **{f"--{key}": f"`{key}`" for key in ("decimal", "encoding", "ignore", "keep", "label", "na", "sheet")},
 }
 _WORDINGS = {
     **_SETTINGS,
@@ -26,13 +28,23 @@ _WORDINGS = {
 }
 # The file's own words, which stay as they are, come in quotes or as the list of its columns.
 _FILE_TEXT = r"(?<!\w)'.*?'(?!\w)|The columns are: .*"
-_PHRASE = re.compile("|".join([_FILE_TEXT, *map(re.escape, sorted(_WORDINGS, key=len, reverse=True))]))
+# A flag with a value from the file, which is quoted as for a shell.
+_WITH_VALUE = r"--(?P<key>na(?==)|(?:ignore|keep)(?= '?row:))[= ](?P<value>(?:'[^']*'|\"'\"|[^\s'])+)"
+_PHRASE = re.compile(
+    "|".join([_FILE_TEXT, _WITH_VALUE, *map(re.escape, sorted(_WORDINGS, key=len, reverse=True))])
+)
 _KEY = re.compile(r"`\w+[:`]")
+
+
+def _reworded(match: re.Match[str]) -> str:
+    if match["key"]:
+        return yaml_line(match["key"], "".join(shlex.split(match["value"])))
+    return _WORDINGS.get(match[0], match[0])
 
 
 def with_yaml_keys(message: str) -> str:
     """The message with keys in the place of flags. A `Doubt` stays one."""
-    return type(message)(_PHRASE.sub(lambda match: _WORDINGS.get(match[0], match[0]), message))
+    return type(message)(_PHRASE.sub(_reworded, message))
 
 
 def names_a_key(message: str) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 from scipy import sparse
+from scipy.io import savemat
 from sklearn.datasets import dump_svmlight_file
 
 from aimk._files import Doubt, Options, Selection, select, sheet_in
@@ -81,7 +82,7 @@ _ARFF = (
     "% A survey\n@RELATION survey\n@attribute 'first name' string\n@attribute größe REAL\n"
     "@attribute weight numeric\n@attribute income numeric\n@attribute class {0, 1}\n\n@DATA\n"
 )
-_VECTORS = pd.DataFrame({"text": WORDS, "tokens": range(5, 65, 5), "embedding": X.tolist()})
+_VECTORS = pd.DataFrame({"text": WORDS, "id": range(5, 65, 5), "embedding": X.tolist()})
 _ODD_WORDS = ['"', ",", "#", "total", "1990", "none", ". .", *WORDS[7:]]
 
 SAVED = {
@@ -102,6 +103,9 @@ SAVED = {
     "excel's hint": "sep=;\r\n" + CLEAN.replace(",", ";"),
     "tabs": CLEAN.replace(",", "\t"),
     "tabs that line up": CLEAN.replace(",", "\t").replace("\t1", "\t\t1"),
+    "spaces for a tab": as_csv(NAMED, sep="\t").replace("\t1", "   1", 3),
+    "flags": as_csv(NAMED).replace("8,", "8 e,").replace("9\n", "9 bp\n"),
+    "flags and decimal commas": as_csv(NAMED, sep=";", decimal=",").replace("8;", "8 (p);"),
     "aligned with spaces": FRAME.to_string(index=False),
     "spaces after commas": CLEAN.replace(",", ", "),
     "tabs after commas": CLEAN.replace(",", ",\t"),
@@ -150,6 +154,10 @@ SAVED = {
     "npz csr": written(lambda stream: sparse.save_npz(stream, sparse.csr_array(X), compressed=False)),
     "npz csc": written(lambda stream: sparse.save_npz(stream, sparse.csc_matrix(X))),
     "npz coo": written(lambda stream: sparse.save_npz(stream, sparse.coo_array(X))),
+    "mat": written(lambda stream: savemat(stream, {"y": np.arange(12), "X": X, "about": "a survey" * 9})),
+    "mat, compressed and sparse": written(
+        lambda stream: savemat(stream, {"X": sparse.csc_array(X)}, do_compression=True)
+    ),
     "libsvm": written(lambda stream: dump_svmlight_file(X, [1, -1] * 6, stream, zero_based=False)),
     "libsvm from 0": bz2.compress(written(lambda stream: dump_svmlight_file(X, [1, -1] * 6, stream))),
 }
