@@ -12,7 +12,7 @@ from aimk._files.limits import check_cells
 from aimk._files.model import Category, Data, Parts, Recipe, is_sparse
 from aimk._files.numbers import TRUTH_WORDS
 from aimk._files.sheet import Sheet, spread
-from aimk._files.wording import counted, listed, quoted, rows_named
+from aimk._files.wording import Doubt, counted, listed, quoted, rows_named
 from aimk._types import Floats, Ints, Mask, Matrix
 
 MISSING_RULES = ("error", "drop", "mean")
@@ -47,37 +47,28 @@ def _not_plain(sheet: Sheet, columns: list[int], kinds: Kinds) -> Mask:
     found = (kinds == MISSING) | (kinds == FLAGGED) | (kinds == DRESSED)
     if sheet.decimal is not None:
         for index in np.flatnonzero((kinds == DRESSED).any(axis=0)).tolist():
-            found[:, index] &= (kinds[:, index] != DRESSED) | ~matching(
-                sheet.text(columns[index]), _DIGITS_AND_MARKS
-            )
+            is_plain = matching(sheet.text(columns[index]), _DIGITS_AND_MARKS)
+            found[is_plain & (kinds[:, index] == DRESSED), index] = False
     return found
 
 
 def _examples(sheet: Sheet, columns: list[int], where: Mask) -> list[str]:
     """The different texts of some of these cells."""
     rows = spread(np.flatnonzero(where.any(axis=1)), _SAMPLE_ROWS)
-    cells = sheet.grid.source.text(
-        [columns[at] for at in np.unique(where[rows].argmax(axis=1))], sheet.rows[rows]
-    )
-    indices = np.unique(where[rows].argmax(axis=1), return_inverse=True)[1]
-    return list(
-        dict.fromkeys(cells[index][row].as_py().strip() for row, index in enumerate(indices.tolist()))
-    )
+    return list(dict.fromkeys(sheet.cell(row, columns[where[row].argmax()]).strip() for row in rows))
 
 
 def _note_spellings(sheet: Sheet, columns: list[int], kinds: Kinds) -> None:
     if (is_word := kinds == MISSING).any():
-        sheet.notes.append(
-            f"Read as missing values: {listed(list(map(quoted, _examples(sheet, columns, is_word))))}."
-        )
+        words = [quoted(word) for word in _examples(sheet, columns, is_word)]
+        sheet.notes.append(f"Read as missing values: {listed(words)}.")
     if (is_flagged := kinds == FLAGGED).any():
-        example = quoted(_examples(sheet, columns, is_flagged)[0])
-        note = (
-            f"Read {counted(int(is_flagged.sum()), 'number')} without the flags behind them, as in {example}."
-        )
+        examples, count = _examples(sheet, columns, is_flagged), counted(int(is_flagged.sum()), "number")
+        note = f"Read {count} without the flags behind them, as in {quoted(examples[0])}."
         has_bare_numbers = ((kinds > TEXT) & ~is_flagged)[:, is_flagged.any(axis=0)].any()
-        advice = "If those are units that differ, leave the column out with --ignore"
-        sheet.notes.append(note if has_bare_numbers else f"{note} {advice}.")
+        if not has_bare_numbers and len({example.split()[-1] for example in examples}) > 1:
+            note = Doubt(f"{note} If those are units that differ, --ignore leaves their column out.")
+        sheet.notes.append(note)
 
 
 def _truth_values(sheet: Sheet, column: int) -> Floats:

@@ -15,7 +15,7 @@ TRUTH_WORDS = {
     **dict.fromkeys(("false", "f", "no", "n", "falsch", "nein"), 0.0),
 }
 # Eurostat's, as in "91.2 ep" for estimated and provisional. Units such as "sec" and "pcs" do not fit.
-FLAGS = r" \(?(?:b[cdepu]{0,3}|c?d[epu]{0,2}|e[psu]?|p[ru]?|[cfnrsuz])\)?$"
+FLAGS = r" \(?(?:b[cdeipu]{0,3}|c?d[eipu]{0,2}|e[ipsu]?|[ip][pru]?|[cfnrsuz])\)?$"
 _FLAGS = re.compile(FLAGS)
 _CURRENCY = re.compile(r"^([-+]?)[$€£¥₹] ?| ?[$€£¥₹]$")
 _LONGEST_NUMBER = 400  # The largest float has 309 digits.

@@ -1,4 +1,4 @@
-"""Rows as `--ignore` and `--keep` name them: `row:14` by its number, and `row:Total` by a cell of text."""
+"""Rows as `--ignore` and `--keep` name them: "row:14" by its number, and "row:Total" by a cell of text."""
 
 import shlex
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from aimk._errors import InputError
-from aimk._files.cells import TEXT, mask_of
+from aimk._files.cells import PLAIN, TEXT, mask_of
 from aimk._files.grid import CellGrid
 from aimk._files.wording import Doubt, quoted
 from aimk._types import Ints, Mask
@@ -25,8 +25,13 @@ def _rows_holding(grid: CellGrid, text: str) -> Mask:
     found = np.zeros(len(grid.lines), bool)
     if grid.kinds is not None:
         columns = np.flatnonzero((grid.kinds == TEXT).any(axis=0)).tolist()
+        data_rows = np.flatnonzero((grid.kinds >= PLAIN).any(axis=1))[
+            1:
+        ]  # The first may be a header of years.
         for cells in grid.source.text(columns, np.arange(len(found))):
-            found |= mask_of(pc.equal(pc.utf8_trim_whitespace(cells), text))
+            holds = mask_of(pc.equal(pc.utf8_trim_whitespace(cells), text))
+            if len(data_rows) < 2 or not holds[data_rows].all():  # What every row is called sets none apart.
+                found |= holds
     return found
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from aimk._errors import InputError
+from aimk._files.formats.mat_tags import check_tags
 from aimk._files.grid import CellGrid, grid_of_array
 from aimk._files.limits import check_cells, check_rows
 from aimk._files.wording import listed, quoted
@@ -162,6 +163,7 @@ def read_mat(content: bytes, wanted: str | None) -> CellGrid:
     from scipy.io import whosmat
 
     with _loading():
+        check_tags(content)
         arrays = {name: (shape, kind) for name, shape, kind in whosmat(io.BytesIO(content))}
         sizes = {
             name: math.prod(shape)

@@ -120,7 +120,7 @@ def _is_one_column(text: str, decimal: str | None) -> bool:
 def _find_delimiter(text: str, decimal: str | None) -> str:
     fits = {delimiter: _fit(text, delimiter) for delimiter in "\t;|, "}
     commas, spaces = fits[","], fits[SPACES]
-    if spaces.numbers == 1 > fits["\t"].numbers > 0 and spaces.regularity > fits["\t"].regularity:
+    if spaces.numbers == 1 > fits["\t"].numbers > 0 and spaces.regularity >= fits["\t"].regularity:
         return SPACES  # Tabs and spaces take turns.
     # These three are rare inside cells, so they win unless commas split the rows more evenly.
     for delimiter in "\t;|":

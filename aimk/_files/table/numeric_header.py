@@ -29,12 +29,13 @@ def weigh_as_header(grid: CellGrid, census: Census, row: int) -> tuple[bool, boo
     first, below = grid.values[row, columns], grid.values[np.ix_(body, columns)]
     steps, low, high = np.diff(first), np.fmin.reduce(below), np.fmax.reduce(below)
     is_ordered = len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
-    if _are_years(first).all() and _are_years(below).mean() < 0.5:
-        return is_ordered, True
-    own, *others = grid.source.text([0], np.append(row, body))[0].to_pylist()
+    years = grid.values[row, census.kinds[row] >= PLAIN]  # Also above columns of text.
+    if _are_years(years).all() and _are_years(below).mean() < 0.5:
+        return len(set(np.sign(np.diff(years)))) == 1 and years[0] != years[1], True
+    labels = grid.source.text([0], np.append(row, body))[0].to_pylist()
     # A word above numbers or above codes such as `g17`, or nothing above a full column.
-    has_digit = [any(map(str.isdigit, cell)) for cell in (own, *others)]
-    is_corner = census.kinds[row, 0] == EMPTY and all(others)
+    has_digit = [any(map(str.isdigit, cell)) for cell in labels]
+    is_corner = census.kinds[row, 0] == EMPTY and all(labels[1:])
     label_differs = bool(census.words[row] or is_corner or (not has_digit[0] and all(has_digit[1:])))
     is_whole = all(cell.strip("- ").isdecimal() for cell in np.array(grid.cells([row])[0], object)[columns])
     is_above_fractions = is_whole and is_ordered and (below % 1 > 0).mean() > 0.5
@@ -45,7 +46,7 @@ def weigh_as_header(grid: CellGrid, census: Census, row: int) -> tuple[bool, boo
     has_own_order = is_ordered and len(steps) > 1 and (np.diff(below) * steps > 0).all(axis=1).mean() < 0.3
     has_label = label_differs or not census.numeric[0]
     is_header = has_own_order and has_label and (label_differs or is_unlike)
-    is_series = is_ordered and len(steps) > 1 and (has_label or (has_own_order and len(steps) > 2))
+    is_series = has_own_order and (has_label or len(steps) > 2)
     return bool(is_header), bool(label_differs or is_unlike or is_series)
 
 

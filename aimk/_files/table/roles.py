@@ -51,7 +51,7 @@ _SERIAL_DATES, _RECENT_SERIAL_DATES = (3_000, 75_000), (36_526, 49_675)
 _UNIX_SECONDS = (6e8, 2.2e9)  # 1989 to 2039. They are also written in thousandths, millionths and billionths.
 _STAND_IN = re.compile(r"(-99|-?9{3,})(\.9+)?")
 _DATE_TEXT = r"^\s*(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}[ -][A-Za-z]{3,9}[ -]\d{2,4})"
-_NUMBER_WITH_UNIT = r"^\s*([A-Z]{3} |[<>~] ?)?-?\d[\d.,]* ?[A-Za-z°µ/²³]{0,6}\s*$"
+_NUMBER_WITH_UNIT = r"^\s*([A-Z]{3} |[<>~] ?)?-?\d[\d.,]* ?[A-Za-z°µ/²³*†()]{0,6}\s*$"
 _LIST_TEXT = r"^\s*[\[(]\s*-?\d[-+\d.eE]*[,\s]+-?\d"
 
 
@@ -97,7 +97,7 @@ def _text_verdict(cells: Texts, n_numbers: int, n_words: int) -> Verdict:
 
 @dataclass
 class _Evidence:
-    """What a column of numbers shows. Each fact is worked out only if it is asked for."""
+    """What a column of numbers shows. Each fact is worked out on demand."""
 
     sheet: Sheet
     column: int
@@ -152,10 +152,6 @@ class _Evidence:
         has_one_length = len(f"{self.low:.0f}") == len(f"{self.high:.0f}")
         is_narrow = self.low >= 1000 and self.high < 1.1 * self.low
         return has_one_length and (self.low >= _LONG_CODE or is_narrow) and self.all_differ
-
-    @property
-    def is_beside_fractions(self) -> bool:
-        return bool((self.sheet.values[:_SAMPLE_ROWS] % 1 > 0).any())
 
     @property
     def is_unnamed_first(self) -> bool:
@@ -250,13 +246,16 @@ def _as_doubtful(found: _Evidence) -> Verdict | None:
         return doubt("it only counts up, as a rank or an id does")
     if found.is_like_serials:
         return doubt("its values all differ and are equally long, as ids are")
-    # Where nothing names them, classes and ids are known by their place at an end of the row.
+    # Unnamed classes and ids stand at an end of the row.
     if found.name or not (found.is_unnamed_first or found.column in (0, len(found.sheet.names) - 1)):
         return None
-    if found.n_distinct <= min(_MOST_CLASSES, n_rows // 2) and (is_sorted or found.is_beside_fractions):
+    sample = found.sheet.values[:_SAMPLE_ROWS]
+    has_fractions = (sample % 1 > 0).any()
+    is_few = found.n_distinct <= min(_MOST_CLASSES, n_rows // 2) and abs(found.low) <= 2
+    if is_few and (is_sorted or has_fractions or (sample > 3 * found.high).any()):
         return classes
-    is_leading = is_first or found.is_unnamed_first
-    if is_leading and found.n_distinct > 0.9 * n_rows and (found.low >= 1000 or found.is_beside_fractions):
+    stands_out = has_fractions or (sample < found.low).mean() > 0.4
+    if (is_first or found.is_unnamed_first) and found.n_distinct > 0.9 * n_rows and stands_out:
         return doubt("it has no name, and its values hardly repeat, as ids do")
     return None
 

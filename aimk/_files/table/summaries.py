@@ -21,14 +21,14 @@ _NAMES = {
     "sum": "(?:sub)?total[se]?|totaal|sum|summe|suma|somme|(?:ins)?gesamt|overall|all|итого|всего|合計|合计",
     "mean": "mean|average|avg|mittelwert|durchschnitt|moyenne|promedio|media|среднее|平均",
     "median": "median|^50%$",
-    "lower quartile": "^25%$",
-    "upper quartile": "^75%$",
+    "q1": "^25%$",
+    "q3": "^75%$",
     "deviation": r"std|sd|stdev|std\.? ?dev|standard deviation",
     "least": "min|minimum",
     "most": "max|maximum",
     "count": "count|^n$",
 }
-_QUANTILES = {"least": 0, "lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75, "most": 1}
+_QUANTILES = {"least": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "most": 1}
 _BEFORE, _AFTER = r"(?:^|^.{0,30}[ _(*-])", r"(?:$|[ _(*:.,-].{0,30}$)"
 _MENTION = f"{_BEFORE}(?:{'|'.join(_NAMES.values())}){_AFTER}"
 _QUALIFIERS = re.compile(
@@ -60,7 +60,7 @@ def _label_of(text: str) -> _Label:
 
 
 def _labelled_rows(grid: CellGrid, rows: Ints) -> dict[int, _Label]:
-    """The rows in which a cell mentions a statistic, by their index among these rows."""
+    """The rows in which a cell mentions a statistic, by their index in `rows`."""
     assert grid.kinds is not None
     kinds = take_rows(grid.kinds, rows)
     is_text = kinds == TEXT
@@ -104,7 +104,7 @@ class _Judge:
         return 2 * np.count_nonzero(agrees, axis=-1) > np.count_nonzero(judged, axis=-1)
 
     def subtotals(self, statistic: str) -> list[int]:
-        """The rows with that label that sum up the group above them, or else the group below them."""
+        """The rows so labelled that sum up the group above them, or else that below."""
         indices = np.array([at for at, label in self.labels.items() if label.statistic == statistic], int)
         is_member = self.is_ordinary.copy()
         is_member[indices] = False
@@ -127,7 +127,7 @@ class _Judge:
         return []
 
     def sums_up_all(self, index: int, is_body: Mask, sums: Floats, counts: Ints) -> bool:
-        """True if the row holds the figure of the whole body that its label names."""
+        """True if the row holds the figure that its label names."""
         label, row = self.labels[index], self.values[index]
         is_text = self.kinds[index] == TEXT
         if label.is_plain and is_text.any() and self.numeric[is_text].all():
@@ -141,20 +141,23 @@ class _Judge:
             is_margin = label.text.lower() in ("all", "overall", "grand total")  # A pivot table's mean.
             is_mean = is_margin and self.is_mean(row, sums / counts, _CLOSE[1])
             return bool(is_mean or self.is_sum(row, sums, of_sum))
+        if index > 0 and is_body[index + 1 :].any():
+            return False  # Amid the data, "Average" is a rating.
         if label.statistic == "mean":
             return bool(self.is_mean(row, sums / counts, of_deviation))
-        if not label.is_plain or is_body[index:].any():
-            return False
         figures, judged = counts, self.numeric & ~np.isnan(row)
+        if not label.is_plain or judged.sum() + len(self.labels) < _FEWEST_ROWS:
+            return False
         if label.statistic in _QUANTILES:
             figures = np.nanquantile(self.values[is_body], _QUANTILES[label.statistic], axis=0)
         elif label.statistic == "deviation":
             figures = np.nanstd(self.values[is_body], axis=0, ddof=1)
         return bool(judged.any() and (np.abs(row - figures) <= _CLOSE[1] * self.deviations)[judged].all())
 
-    def may_sum_up(self, row: Floats, body: Floats, sums: Floats, means: Floats) -> bool:
+    def may_sum_up(self, index: int, body: Floats, sums: Floats, means: Floats) -> bool:
         """True if the values alone are those of a total or an average."""
-        if self.is_sum(row, sums, _CLOSE[0]):
+        row = self.values[index]
+        if self.is_sum(row, sums, (_ROUGH if index in self.labels else _CLOSE)[0]):
             # A sum that is no larger than one of its parts shows nothing.
             return bool((np.abs(row) > np.nanmax(np.abs(body), axis=0))[self.numeric].any())
         varies = self.numeric & ~np.isnan(row) & (self.deviations > 0)
@@ -173,7 +176,7 @@ class _Judge:
                 outside, body = self.values[ends], self.values[rows[start] : rows[end - 1] + 1]
                 rest = sums - np.nansum(outside, axis=0)
                 means = rest / (counts - np.count_nonzero(~np.isnan(outside), axis=0))
-                if all(self.may_sum_up(row, body, rest, means) for row in outside):
+                if all(self.may_sum_up(index, body, rest, means) for index in ends):
                     return list(ends.tolist())
         return []
 
@@ -193,7 +196,7 @@ class _Judge:
         return is_summary, [] if (is_body & is_summary).any() else self.suspects(is_body, *totals)
 
     def is_doubtful(self, index: int) -> bool:
-        """True if the label alone is worth a warning. A word that also rates things must occur only once."""
+        """True if the label alone is worth a warning. A word that also rates things must be unique."""
         text, statistic, is_plain = self.labels[index]
         is_total = statistic == "sum" and text.lower() != "all"
         is_at_end = index == 0 or index >= len(self.values) - _LONGEST_TAIL
@@ -202,7 +205,7 @@ class _Judge:
 
 
 def find_summaries(grid: CellGrid, rows: Ints, numeric: Mask, is_kept: Mask) -> Mask:
-    """Which of these rows of the grid are summaries. `is_kept` marks those that the user says are data."""
+    """Which of these rows are summaries. The user says that those of `is_kept` are data."""
     if not (numeric.any() and len(rows)):
         return np.zeros(len(rows), bool)
     # Empty columns and huge values give NaN or infinity, which agree with nothing.

@@ -29,7 +29,7 @@ _WORDINGS = {
 # The file's own words, which stay as they are, come in quotes or as the list of its columns.
 _FILE_TEXT = r"(?<!\w)'.*?'(?!\w)|The columns are: .*"
 # A flag with a value from the file, which is quoted as for a shell.
-_WITH_VALUE = r"--(?P<key>na(?==)|(?:ignore|keep)(?= '?row:))[= ](?P<value>(?:'[^']*'|\"'\"|[^\s'])+)"
+_WITH_VALUE = r"--(?P<key>na(?==)|(?:ignore|keep)(?= '?row:))[= ](?P<value>(?:'[^']*'|\"'\"|[\w@%+=:,./-])+)"
 _PHRASE = re.compile(
     "|".join([_FILE_TEXT, _WITH_VALUE, *map(re.escape, sorted(_WORDINGS, key=len, reverse=True))])
 )

@@ -90,6 +90,7 @@ def test_the_names_survive(read_file, way):
         (SAVED["xlsx"][:-200], "cut off"),
         (SAVED["parquet"][:-200], "cut off"),
         (SAVED["npy"][:-20], "cannot be loaded"),
+        (SAVED["mat"].replace(b"X\0\0\0\t", b"X\0\0\0\xc8"), "tags are damaged"),
         (written(lambda stream: np.save(stream, np.array([{}]))), "cannot be loaded"),
         (b"\xd0\xcf\x11\xe0" + bytes(50), "Excel"),
     ],

@@ -55,9 +55,11 @@ def by_sex(totals):
         (TABLE + "Total,1.5,,7\n", 1),
         (TABLE + "*Kosovo,1.5,2.5,\n", 1),
         (TABLE.replace("income\n", "income\nyear,2019,2020,2021\n"), 1),
+        (TABLE + lines([["Total for Europe", *(SUMS * 1.05)]]), 1),
         (by_sex(lambda females, males: (females + males) / 2), 6),
+        (by_sex(np.maximum).replace("\n", ",Total\n").replace("Total", "age", 1), 6),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_doubtful_row_stays_until_the_user_settles_it(content, n_doubted):
     data = read(content, missing="mean")
@@ -83,6 +85,10 @@ def test_subtotals_may_stand_above_their_groups_and_a_grand_total_below_them():
     assert_array_equal(
         read(lines([list(NAMED), *north[1:], north[0], *south[1:], south[0], ["Total", *SUMS]])).X, X
     )
+
+
+def test_a_person_called_max_may_have_the_best_grade():
+    assert len(read("name,grade\nAnn,5\nBob,2\nCy,3\nDi,5\nMax,5\n").X) == 5
 
 
 def test_what_every_row_is_called_is_no_summary():
@@ -177,6 +183,10 @@ def test_the_index_of_pandas_is_left_out_also_if_shuffled_filtered_or_joined(fra
     assert_array_equal(read(frame.to_csv()).X, frame)
 
 
+def test_large_whole_numbers_without_a_header_are_no_ids():
+    assert warnings_of(read(lines(np.random.RandomState(0).randint(10**4, 10**6, (50, 2))))) == ""
+
+
 def test_a_column_beside_a_vector_is_used_with_a_warning():
     content = pd.DataFrame({"tokens": COUNTS, "embedding": X.tolist()}).to_json(orient="records")
     assert "Used 'tokens', but it stands beside a vector" in warnings_of(read(content))
@@ -234,7 +244,8 @@ def test_a_statistics_programs_file_is_named_with_the_way_to_convert_it(write, c
 
 
 def test_eurostats_gaps_and_flags():
-    content = "geo\\time\t2019 \t2020 \t2021 \nAT\t1.5 e\t: \t3 bp\nBE\t2.5 e\t4 \t: c\nCY\t: z\t: \t: \nDE\t5 \t6 p\t7 u\n"
+    content = "geo\\time\t2019 \t2020 \t2021 \nAT\t1.5 e\t: \t3 bp\n"
+    content += "BE\t2.5 e\t4 \t: c\nCY\t: z\t: \t: \nDE\t5 \t6 p\t7 u\n"
     data = read(content, missing="mean")
     assert data.features == ["2019", "2020", "2021"]
     assert data.X.tolist() == [[1.5, 5, 3], [2.5, 4, 5], [5, 6, 7]]
@@ -242,11 +253,15 @@ def test_eurostats_gaps_and_flags():
         assert told in notes_of(data)
 
 
+def test_flags_that_may_be_units_get_a_warning():
+    assert "'30 s'" in warnings_of(read("x,time\n1.5,30 s\n2.5,2 d\n4.5,9 s\n"))
+
+
 def test_letters_after_a_class_are_no_flags():
     assert read("x,form\n1,5 b\n2,5 c\n4,5 b\n", label="form").class_labels == ["5 b", "5 c"]
 
 
-GAPPY = np.where(X == X[1, 1], -999.9, X)
+GAPPY = np.where(X[1, 1] == X, -999.9, X)
 
 
 @pytest.mark.parametrize(

@@ -156,6 +156,8 @@ def follow(harness, output):
         ("a,b\n1,5,2,5\n3,5,4,5\n7,5,9,5\n", True, "The header has 2 cells"),
         ("1.5,2.5\n1.2,2.1\n0.8,2.2\n5.1,7.0\n", False, "Found no header"),
         (CARDS, False, "decides"),
+        ("n,a,b\np,1.5,2\nq,2.5,7\nr,4,1\nWorld,8,10\n", False, "a total or an average"),
+        ("n,a,b\np,1.5,2\nGrand total,2.5,7\nr,4,1\nGrand total,3,3\n", False, "only the label"),
     ],
 )
 def test_the_advice_of_the_reader_works_where_it_is_given(harness, text, is_refused, complaint):
@@ -167,6 +169,20 @@ def test_the_advice_of_the_reader_works_where_it_is_given(harness, text, is_refu
     dataset, told = follow(harness, told)
     assert dataset is not None
     assert complaint not in told
+
+
+@pytest.mark.parametrize("mark", ["-999", "-999.9", "no", "won't say", "#DIV/0!"])
+def test_the_mark_that_a_message_names_works_as_a_key(harness, mark):
+    harness.write("gaps.csv", f"a,b\n1.5,2\n{mark},7\n4,1\n3,3\n")
+    (line,) = re.findall(r"`(na: .+?)`", load(harness.folder / "gaps.csv")[1])
+    harness.write("gaps.yaml", f"path: gaps.csv\nmissing: drop\n{line}\n")
+    assert load(harness.folder / "gaps.yaml")[0].X.tolist() == [[1.5, 2], [4, 1], [3, 3]]
+
+
+def test_strict_and_several_marks_are_keys(harness):
+    harness.write("rows.csv", "id,0\n1,2\n2,-999.0\n3,NA\n4,1\n")
+    harness.write("rows.yaml", "path: rows.csv\nstrict: true\nmissing: drop\nna: [-999, NA]\n")
+    assert load(harness.folder / "rows.yaml")[0].X.tolist() == [[1, 2], [4, 1]]
 
 
 def test_what_was_left_out_is_told_before_the_error_that_it_causes(harness):
