@@ -12,7 +12,7 @@ Read in this order:
 
 1. `optimiser`: the entry point. `canonical` prepares its input, and `finishing` its result.
 2. `multilevel`: the levels, with their `budget` and each one's `coreset`.
-3. `search` and `swaps`: the ways out of a local minimum, which are built from the `operators`, as is `growth`.
+3. `search` and `swaps`: the ways out of a local minimum, and `growth`. All are built from `operators`.
 4. `partition`: a solution, and the rounds of a descent.
 5. `points`: the interface to the data. `dense` implements it with `dense_descent` and `dense_scan`, and
    `sparse` with `sparse_kernels`. For many clusters, `neighbor_points` does, with `neighbor_scan` and

@@ -10,12 +10,20 @@ import numpy as np
 
 from aimk._kernels import in_chunks, inlined, kernel
 from aimk._kmeans.dense_scan import Screen
-from aimk._kmeans.neighbor_scan import Candidates, measure_candidates, new_candidates
+from aimk._kmeans.neighbor_scan import (
+    Candidates,
+    can_trust,
+    measure_exactly,
+    new_candidates,
+    screen_candidates,
+)
 from aimk._kmeans.partition import Partition
 from aimk._types import Ints
 
-# A step looks through the lists of this many of a cluster's nearest neighbours.
+# A step looks through the lists of this many of a cluster's neighbours.
 _N_EXPANDED = 5
+# The i-th of those has rank m i² over this. Near ones list the best candidates, and far ones the most new.
+_RANK_DIVISOR = 50
 # It also tries up to this many *reverse* neighbours: clusters that have this one near the top of their lists.
 _N_REVERSE = 6
 # The fewest clusters that are worth handing to a thread.
@@ -31,12 +39,15 @@ def is_unlinked(neighbors: Ints) -> bool:
     return bool((neighbors[:, 0] == np.arange(len(neighbors))).all())
 
 
-def link_groups(neighbors: Ints, groups: Ints) -> None:
-    """Fill the lists with the clusters that follow when all are sorted by `groups` (k,): a first guess."""
-    order = groups.argsort(kind="stable")
+def link_groups(neighbors: Ints, groupings: list[Ints]) -> None:
+    """Guess the lists from some groupings (k,) of the clusters, by who comes next when sorted by group.
+
+    Different groupings link the groups of each other, which the steps could not do.
+    """
+    orders = [groups.argsort(kind="stable") for groups in groupings]
     for rank in range(neighbors.shape[1]):
-        step = (1 + rank // 2) * (-1) ** rank
-        neighbors[order, rank] = np.roll(order, step)
+        turn, grouping = divmod(rank, len(orders))
+        neighbors[orders[grouping], rank] = np.roll(orders[grouping], (1 + turn // 2) * (-1) ** turn)
 
 
 @kernel
@@ -64,7 +75,7 @@ def _gather_candidates(neighbors: Ints, reverse: Ints, cluster: int, seen_by: In
     """Fill `out` with the cluster and then its possible neighbours, each once. Return their number."""
     count = _append_unseen(cluster, cluster, seen_by, out, 0)
     for step in range(1 + _N_EXPANDED):
-        source = neighbors[cluster, step - 1] if step else cluster
+        source = neighbors[cluster, step * step * neighbors.shape[1] // _RANK_DIVISOR] if step else cluster
         for rank in range(neighbors.shape[1]):
             count = _append_unseen(neighbors[source, rank], cluster, seen_by, out, count)
         for rank in range(_N_REVERSE):
@@ -88,7 +99,12 @@ def _choose_neighbors(
     n_compared = 0
     for cluster in range(start, stop):
         count = _gather_candidates(partition.neighbors, reverse, cluster, seen_by, clusters)
-        unit = measure_candidates(screen.centers, cluster, screen, candidates, count)
+        screen_candidates(screen.centers, cluster, screen, candidates, count)
+        lowest, unit = np.float32(np.inf), 1.0
+        for at in range(1, count):
+            lowest = costs[at] if costs[at] < lowest else lowest
+        if not can_trust(screen, candidates, lowest):
+            unit = measure_exactly(screen.centers, cluster, screen, candidates, count)
         n_compared += count
         weight = partition.cluster_weights[cluster]
         point_weight = weight / partition.counts[cluster]

@@ -22,8 +22,10 @@ from aimk._types import Floats, Ints
 _MIN_VECTORS, _MAX_VECTORS = 2, 10
 # A descent improves the graph when it begins, and whenever it has scanned this many points for each cluster.
 _SCANS_BETWEEN_STEPS = 40
-# A new graph begins with groups of about this many centres, and takes this many steps from there.
-_GROUP_SIZE, _FIRST_STEPS = 16, 4
+# A new graph is guessed from this many groupings of the centres, into groups of about this size.
+_N_GROUPINGS, _GROUP_SIZE = 4, 16
+# It takes this many steps from there.
+_FIRST_STEPS = 3
 # The work of gathering and ranking one candidate for the graph. `budget.py` explains the unit.
 _RANKING_WORK = 25
 # More packed centres than this outgrow the processor's cache, unless a cluster's points are scanned together.
@@ -54,7 +56,9 @@ class NeighborPoints(DensePoints):
     def _build_graph(self, partition: Partition, screen: Screen, state: Any) -> None:
         centers = partition.centers
         as_points = DensePoints(centers, np.arange(len(centers)), partition.cluster_weights, self._frame)
-        link_groups(partition.neighbors, groups=as_points.nearest(centers[::_GROUP_SIZE].copy()))
+        n_groupings = min(_N_GROUPINGS, len(centers))
+        pivots = [centers[first::_GROUP_SIZE].copy() for first in range(n_groupings)]
+        link_groups(partition.neighbors, [as_points.nearest(some) for some in pivots])
         pack_centers(screen)
         for _ in range(_FIRST_STEPS):
             self._improve_graph(partition, screen, state)

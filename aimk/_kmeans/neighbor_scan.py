@@ -31,7 +31,7 @@ class Candidates(NamedTuple):
     values: Singles
     """The row in the frame, padded as the packed centres are."""
     clusters: Ints
-    """The first is the row's own, and the second the one that is likely to be nearest."""
+    """The first is the row's own."""
     squared_distances: Singles
     """To each of `clusters`."""
 
@@ -43,25 +43,35 @@ def new_candidates(screen: Screen, max_count: int) -> Candidates:
 
 
 @inlined
-def measure_candidates(X: Matrix, row: int, screen: Screen, candidates: Candidates, count: int) -> float:
-    """Fill the squared distances from a row of X to the first `count` candidates, and return their unit.
-
-    The unit is given in the frame, and is 1 unless float32 is too coarse there. The screen must be packed.
-    """
+def screen_candidates(X: Matrix, row: int, screen: Screen, candidates: Candidates, count: int) -> None:
+    """Fill the squared distances in the frame from a row of X to the first `count` candidates."""
     values, clusters, squared_distances = candidates
     for feature in range(X.shape[1]):
         values[feature] = (X[row, feature] - screen.origin[feature]) * screen.scale
     for first in range(0, count, WIDTH):
         screen_listed(values, screen.packed_centers, clusters, first, squared_distances)
-    max_squared_norm = 2 * (screen.terms[clusters[0]].squared_norm + squared_distances[0])  # Of the row.
-    if is_precise_enough(max_squared_norm, squared_distances[1]):
-        return 1.0
-    unit = 0.0  # The first that is not 0, which keeps the near ones within the range of float32.
+
+
+@inlined
+def can_trust(screen: Screen, candidates: Candidates, lowest: float) -> bool:
+    """Return whether the screening tells apart the candidates, of which the nearest other is at `lowest`."""
+    max_squared_norm = 2 * (
+        screen.terms[candidates.clusters[0]].squared_norm + candidates.squared_distances[0]
+    )
+    return is_precise_enough(max_squared_norm, lowest)
+
+
+@inlined
+def measure_exactly(X: Matrix, row: int, screen: Screen, candidates: Candidates, count: int) -> float:
+    """Fill the squared distances from float64, in a unit that suits float32. Return that unit, in the frame."""
+    unit = np.inf  # The lowest that is not 0.
     for at in range(count):
-        exact = squared_distance_by_lanes(X, row, screen.centers, clusters[at])
-        unit = unit or exact
-        squared_distances[at] = min(exact / unit, _MAX_IN_UNIT) if exact else 0.0
-    return unit * screen.scale * screen.scale if unit else 1.0
+        exact = squared_distance_by_lanes(X, row, screen.centers, candidates.clusters[at])
+        unit = exact if 0 < exact < unit else unit
+    for at in range(count):
+        exact = squared_distance_by_lanes(X, row, screen.centers, candidates.clusters[at])
+        candidates.squared_distances[at] = min(exact / unit, _MAX_IN_UNIT)
+    return unit * screen.scale * screen.scale if unit < np.inf else 1.0
 
 
 @kernel_by_dtype
@@ -71,7 +81,7 @@ def scan_neighbors(
 ) -> None:  # fmt: skip
     """Set the alternative and the slack of the queued points. `neighbors` (k, m) is the graph.
 
-    A point that meets no other cluster gets its own as the alternative, and no slack.
+    The screen must be packed. A point that meets no other cluster gets its own as the alternative, and no slack.
     """
     labels, alternatives, slack = assignment
     clusters, squared_distances = candidates.clusters, candidates.squared_distances
@@ -84,8 +94,12 @@ def scan_neighbors(
         clusters[0], clusters[count - 1] = label, alternatives[point]
         for rank in range(neighbors.shape[1]):
             clusters[1 + rank] = neighbors[label, rank]
-        unit = measure_candidates(X, rows[point], screen, candidates, count)
+        screen_candidates(X, rows[point], screen, candidates, count)
         cheapest = cheapest_listed(squared_distances, screen.terms, clusters, count, np.float32(weight))
+        unit = 1.0
+        if cheapest == 0 or not can_trust(screen, candidates, squared_distances[cheapest]):
+            unit = measure_exactly(X, rows[point], screen, candidates, count)
+            cheapest = cheapest_listed(squared_distances, screen.terms, clusters, count, np.float32(weight))
         alternative = clusters[cheapest]
         cost = squared_distances[cheapest] / (1 + weight * screen.terms[alternative].inverse_weight)
         share = weight / screen.cluster_weights[label]

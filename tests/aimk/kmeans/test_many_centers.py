@@ -45,11 +45,14 @@ def test_a_scan_finds_the_cheapest_of_the_listed_clusters(n_features, offset, sp
 
 
 @pytest.mark.parametrize(("n_features", "n_groups"), [(2, 1), (2, 100), (10, 1), (40, 100)])
-def test_a_new_graph_lists_nearly_every_nearest_centre(n_features, n_groups):
+def test_a_new_graph_lists_nearly_every_cheapest_cluster(n_features, n_groups):
     X = make_blobs(6000, n_features, centers=n_groups, center_box=(-50, 50), random_state=0)[0]
     _, partition = partition_with_graph(X, np.ones(len(X)), 1000)
-    nearest = oracle.distances(partition.centers, partition.centers).argsort(axis=1)[:, 1]
-    assert (partition.neighbors == nearest[:, None]).any(axis=1).mean() > 0.95
+    squared_radii = (partition.sses / partition.counts)[:, None]
+    costs = oracle.distances(partition.centers, partition.centers) ** 2 + squared_radii
+    np.fill_diagonal(costs, np.inf)
+    cheapest = (costs / (1 + 1 / partition.counts)).argmin(axis=1)
+    assert (partition.neighbors == cheapest[:, None]).any(axis=1).mean() > 0.95
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "underflowing"])
