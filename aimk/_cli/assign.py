@@ -9,15 +9,15 @@ from aimk._cli.analysis.far_rows import are_far, doubts_on_far_rows
 from aimk._cli.analysis.fitting import nearest
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.reading import read_like_model
-from aimk._cli.saved import load_model
 from aimk._cli.targets import Targets
 from aimk._cli.views.summary import assignment_summary
 from aimk._files import select_like, write_labelled
+from aimk._model import read_model
 
 
 def assign(options: Namespace) -> None:
     targets = Targets(options)
-    model = load_model(options.model)
+    model = read_model(options.model)
     data, _ = read_like_model(
         options, model, lambda sheet, reading: select_like(sheet, model.recipe, reading.missing)
     )

@@ -7,13 +7,11 @@ from typing import BinaryIO
 import numpy as np
 
 from aimk._cli.analysis.fitting import as_predicted, doubts_on_fit, fit_rows
-from aimk._cli.analysis.scaling import Scaling
 from aimk._cli.arguments import SEARCH_FLAGS
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.reading import read_by_flags
 from aimk._cli.refit import refit
 from aimk._cli.result import Result
-from aimk._cli.saved import SavedModel, load_model
 from aimk._cli.targets import Targets, Writer
 from aimk._cli.views.summary import centers_text, summary_of
 from aimk._errors import InputError
@@ -24,6 +22,7 @@ from aimk._files import (
     variances_of,
     write_labelled,
 )
+from aimk._model import SavedModel, Scaling, read_model
 from aimk._types import MOST_EFFORT
 
 _MOST_KS = 100
@@ -127,5 +126,5 @@ def cluster(options: Namespace) -> None:
         data, reading = read_by_flags(options)
         result = _analyse(options, data)
     else:
-        result, reading = refit(options, load_model(options.model))
+        result, reading = refit(options, read_model(options.model))
     targets.write(_writers(result, options, reading), summary_of(result))

@@ -15,9 +15,9 @@ from aimk._cli.arguments import SEARCH_FLAGS
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.reading import read_like_model
 from aimk._cli.result import Result
-from aimk._cli.saved import SavedModel
 from aimk._errors import InputError
 from aimk._files import Data, Doubt, Options, counted, listed, quoted, select_like, variances_of
+from aimk._model import SavedModel
 from aimk._types import Floats, Mask
 
 if TYPE_CHECKING:

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from aimk._cli.analysis.distances import distances_to_own
 from aimk._cli.analysis.drift import Drift
 from aimk._cli.analysis.profiles import Profiles
-from aimk._cli.analysis.scaling import Scaling
 from aimk._files import Data
+from aimk._model import Scaling, distances_to_own
 from aimk._types import Floats, Ints, Matrix
 
 if TYPE_CHECKING:

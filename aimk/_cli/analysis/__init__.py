@@ -1,1 +1,1 @@
-"""What the commands work out around the fit: the scales, and the clusters' profiles."""
+"""What the commands work out around the fit: the clusters' profiles, and warnings."""

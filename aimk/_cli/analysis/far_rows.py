@@ -1,8 +1,7 @@
 """Finds the rows that are unlike those that a saved model was fitted to."""
 
-from aimk._cli.analysis.distances import distances_to_own
-from aimk._cli.saved import SavedModel
 from aimk._files import Data, Doubt, counted, rows_named
+from aimk._model import SavedModel, distances_to_own
 from aimk._types import Ints, Mask, Matrix
 
 

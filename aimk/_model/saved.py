@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from aimk._cli.analysis.scaling import Scaling
 from aimk._errors import InputError
 from aimk._files import Category, Options, Recipe, blaming, read_bytes
+from aimk._model.scaling import Scaling
 from aimk._types import Floats
 
 FORMAT, VERSION = "aimk-model", 1
@@ -138,7 +138,7 @@ def _entries(content: bytes) -> dict[str, Any]:
     return entries
 
 
-def load_model(path: Path) -> SavedModel:
+def read_model(path: Path) -> SavedModel:
     with blaming(path):
         entries = _entries(read_bytes(path))
         recipe = _recipe(entries)
