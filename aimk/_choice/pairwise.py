@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from aimk._types import Floats, Ints, Matrix
+from aimk._types import Floats, Ints, Mask, Matrix
 
 _SEED = 0
+_MOST_CANCELLATION = 1e-6  # A squared distance of this share of a squared norm keeps about ten digits.
 
 
 def systematic_sample(X: Matrix, weights: Floats | None, most: int) -> tuple[Ints, Floats]:
@@ -36,13 +37,44 @@ def centered_gram(X: Matrix) -> Floats:
     return products - means - means[:, None] + means.mean()
 
 
-def pairwise_distances(X: Matrix) -> Floats:
-    """Return the Euclidean distances between all rows, as a square matrix."""
-    gram = centered_gram(X)
+def _squared_distances(gram: Floats) -> tuple[Floats, Mask]:
+    """Return |x|² - 2 x·y + |y|² for all pairs, and flag those of which cancellation leaves few digits."""
     squared_norms = gram.diagonal()
     squared_distances = -2 * gram
     squared_distances += squared_norms
     squared_distances += squared_norms[:, None]
+    is_inexact = squared_distances < _MOST_CANCELLATION * squared_norms
+    is_inexact |= is_inexact.T
     np.fill_diagonal(squared_distances, 0)
-    np.maximum(squared_distances, 0, out=squared_distances)
+    np.fill_diagonal(is_inexact, False)
+    return squared_distances, is_inexact
+
+
+def _gram_about_first(X: Matrix) -> Floats:
+    """Return the inner products of all rows, measured from the first."""
+    X = X.astype(np.float64, copy=False)
+    shifted = X - X[np.zeros(X.shape[0], np.int64)]
+    products = shifted @ shifted.T
+    return products if isinstance(products, np.ndarray) else products.toarray()
+
+
+def pairwise_distances(X: Matrix) -> Floats:
+    """Return the Euclidean distances between all rows, as a square matrix.
+
+    Inner products lose the distance between rows that are far closer to each other than to the origin, as all
+    ordinary rows are once a far one has pulled the mean away. Such rows are measured again, from one of them.
+    """
+    if isinstance(X, np.ndarray):
+        gram = centered_gram(X)
+    else:
+        X = X.astype(np.float64, copy=False)
+        gram = (X @ X.T).toarray()
+    squared_distances, is_inexact = _squared_distances(gram)
+    for row in np.flatnonzero(is_inexact.any(axis=1)):
+        if is_inexact[row].any():
+            close = np.r_[row, np.flatnonzero(is_inexact[row])]
+            pairs = np.ix_(close, close)
+            again, is_still_inexact = _squared_distances(_gram_about_first(X[close]))
+            squared_distances[pairs] = np.where(is_inexact[pairs], again, squared_distances[pairs])
+            is_inexact[pairs] &= is_still_inexact
     return np.sqrt(squared_distances, out=squared_distances)

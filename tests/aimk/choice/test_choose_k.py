@@ -10,6 +10,7 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import silhouette_score
 
 from aimk import AIMKMeans, choose_k
+from aimk._choice.pairwise import pairwise_distances
 from aimk._choice.silhouette import mean_silhouette
 
 BLOBS = make_blobs(120, 5, centers=4, random_state=1)[0]
@@ -37,6 +38,14 @@ def test_the_table_has_each_fits_sse_and_scikit_learns_silhouette(X):
     assert (choice.k, choice.valley_share) == (4, 1)
     assert choice.model.get_params() == model.get_params()
     assert_array_equal(choice.model.cluster_centers_, model.cluster_centers_)
+
+
+@pytest.mark.parametrize("layout", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("shifts", [[1e12] + [0] * 119, [0, 1e12], [0, 1e7, 1e14, 1e14 + 1e7], [1e9]])
+def test_far_rows_cost_the_distances_of_the_others_no_digits(layout, shifts):
+    X = BLOBS.round() + np.resize(shifts, 120)[:, None]
+    X[5] = X[9]
+    assert_allclose(pairwise_distances(layout(X)), cdist(X, X), rtol=1e-8)
 
 
 def test_the_result_pickles_with_its_feature_names():
