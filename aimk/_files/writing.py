@@ -2,10 +2,13 @@
 
 import csv
 import io
+import os
 import re
+import shutil
+import stat
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +20,76 @@ _ONLY_SIGNS = re.compile(r"[-=+@\s]*")
 _PHONE_NUMBER = re.compile(r"\+(?=.*(?:[\d)] +[\d(]|\d\())[-\d ()./]+")
 
 
+def final_target(path: Path) -> Path:
+    """Return the absolute path that writing to this one reaches, through any symbolic links."""
+    return Path(os.path.realpath(path))
+
+
+def copy_access(source: Path, draft: Path) -> None:
+    """Give the draft the owner, group and mode of what it will replace, as far as the system allows."""
+    status = source.stat()
+    if hasattr(os, "chown"):
+        for owner, group in (-1, status.st_gid), (status.st_uid, -1):
+            with suppress(OSError):
+                os.chown(draft, owner, group)
+    with suppress(OSError):  # Some file systems have no modes.
+        shutil.copymode(source, draft)
+
+
+def _hidden_name(target: Path) -> Path:
+    return target.with_name(f".{uuid.uuid4().hex}")
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a path beside the target, and move it into place if all goes well."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+def drafting(target: Path, suffix: str = "") -> Iterator[Path]:
+    """Yield a hidden path beside the target, and remove whatever is left there at the end."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = _hidden_name(target).with_suffix(suffix)
     try:
+        if target.exists():  # It may be private, so others may not read the draft either.
+            draft.touch(stat.S_IRUSR | stat.S_IWUSR)
         yield draft
-        draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def put_in_place(draft: Path, target: Path) -> None:
+    if target.exists():
+        copy_access(target, draft)
+    draft.replace(target)
+
+
+@contextmanager
+def provisionally_in_place(draft: Path, target: Path) -> Iterator[None]:
+    """Put the draft in place, and bring back what was there if the block fails."""
+    backup, existed = _hidden_name(target), target.exists()
+    try:
+        if existed:
+            try:
+                os.link(target, backup)
+            except OSError:
+                shutil.copy2(target, backup)
+        put_in_place(draft, target)
+        yield
+    except BaseException:
+        if existed and not draft.exists():
+            backup.replace(target)  # If this fails too, the backup stays.
+        elif not draft.exists():
+            target.unlink()
+        with suppress(OSError):
+            backup.unlink()
+        raise
+    with suppress(OSError):
+        backup.unlink()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a path to write, which replaces the file if all goes well. Its mode and links to it stay."""
+    target = final_target(path)
+    with drafting(target, path.suffix) as draft:
+        yield draft
+        put_in_place(draft, target)
 
 
 def write_text(path: Path, text: str) -> None:
