@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 from aimk._errors import InputError
 from aimk._files.formats.workbook import XLSX_COLUMNS, XLSX_ROWS, WorkbookSource, opened
 from aimk._files.labelled.as_typed import typed_columns
+from aimk._files.labelled.external_links import remove_external_references
 from aimk._files.labelled.table import COLUMN, Labelled
 from aimk._files.wording import counted
 
@@ -90,6 +91,7 @@ def _write_back(stream: BinaryIO, table: Labelled, source: WorkbookSource) -> No
         sheet = book[source.title]
         for (line, column), formula in source.unsaved.items():
             sheet.cell(line, column + 1, formula)
+        table.notes += remove_external_references(book, source.content)
         new_column = max([len(table.columns), *(merged.max_col for merged in sheet.merged_cells.ranges)]) + 1
         _check_fits(len(table.rows), new_column)
         _name_columns(sheet, table, new_column)
