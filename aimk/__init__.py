@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from aimk._estimator import AIMKMeans
     from aimk._functions import aimk_centers, analyze
     from aimk._initializer import AIMKInit
+    from aimk._model.public import load_model
 
-__all__ = ["AIMKInit", "AIMKMeans", "aimk_centers", "analyze", "choose_k"]
+__all__ = ["AIMKInit", "AIMKMeans", "aimk_centers", "analyze", "choose_k", "load_model"]
 
 # Loaded on first use: AIMK's functions then start without scikit-learn, and `aimk --help` without numba.
 # Users' pickles name the modules of the two classes, so those cannot move.
@@ -19,6 +20,7 @@ _HOMES = {
     "aimk_centers": "_functions",
     "analyze": "_functions",
     "choose_k": "_choice.choose",
+    "load_model": "_model.public",
 }
 
 

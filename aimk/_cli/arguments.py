@@ -11,6 +11,7 @@ _FORMATS = (
     "CSV, xlsx, Parquet, JSON, ARFF, word vectors, LIBSVM, npy or npz, maybe compressed; - is standard input"
 )
 _OUT = "write the rows with a `cluster` column (.csv, .tsv, .xlsx, .parquet, .json, .jsonl, or -)"
+_DISTANCE = "add to --out each row's distance to its centre"
 # The flags of the search, by their names in `Settings`. The options hold only those that were given.
 SEARCH_FLAGS = {"effort": "--effort", "lam": "--lam", "refine": "--no-refine", "sample_size": "--sample-size"}
 _FLAG = re.compile(r"--[a-z]|-h$|-k")
@@ -83,6 +84,7 @@ def _add_column_options(command: argparse.ArgumentParser) -> None:
         "--categories": "also use these as categories, each weighing as one scaled feature",
         "--ignore": "leave these out",
         "--keep": "use these, though they look like ids, codes, dates or yes and no",
+        "--log": "cluster these by log(1 + x), as suits skewed amounts such as spending",
     }.items():
         add(flag, metavar="COLUMNS", action="append", default=[], help=purpose)
     add("--weights", metavar="COLUMN", help="how much each row counts")
@@ -99,9 +101,9 @@ def _add_cluster_options(command: argparse.ArgumentParser) -> None:
         metavar="MODEL",
         help="in place of -k: refit from a saved model, and keep its cluster numbers",
     )
-    command.set_defaults(usage_error=command.error)
     add = command.add_argument_group("results").add_argument
     add("--out", type=Path, metavar="FILE", help=_OUT)
+    add("--distance", action="store_true", help=_DISTANCE)
     add("--centers", type=Path, metavar="FILE", help="write each cluster's size and means (.csv, .tsv, or -)")
     add("--report", type=Path, metavar="FILE", help="write a page that explains the clusters (.html)")
     add("--plot", type=Path, metavar="FILE", nargs="?", const=Path("clusters.png"), help=".png, .pdf or .svg")
@@ -120,6 +122,7 @@ def _add_assign_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("model", type=Path, metavar="MODEL", help="written by `aimk cluster --save`")
     command.add_argument("file", type=Path, metavar="FILE", help=_FORMATS)
     command.add_argument("--out", type=Path, metavar="FILE", help=_OUT)
+    command.add_argument("--distance", action="store_true", help=_DISTANCE)
     _add_reading_options(command, "as in the fit")
 
 
@@ -143,7 +146,9 @@ def _build_parser() -> argparse.ArgumentParser:
         ("cluster", "cluster the rows of a file", _add_cluster_options),
         ("assign", "label the rows of a file with a saved model", _add_assign_options),
     ):
-        add_options(commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}."))
+        command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        command.set_defaults(usage_error=command.error)
+        add_options(command)
     for name, purpose in HARNESS_COMMANDS.items():  # Listed for the help. They parse their own arguments.
         commands.add_parser(name, help=purpose)
     return parser
@@ -153,4 +158,6 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     options = _build_parser().parse_args(_with_guarded_marks(arguments))
     if options.command == "cluster" and options.k is None and options.model is None:
         options.usage_error("the following arguments are required: -k, or --start")
+    if getattr(options, "distance", False) and options.out is None:
+        options.usage_error("--distance adds a column to --out, which is not given")
     return options

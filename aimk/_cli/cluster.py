@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from aimk._cli.analysis.fitting import as_predicted, doubts_on_fit, fit_rows
+from aimk._cli.analysis.skew import doubts_on_skew, fill_in_logs, in_logs, log_features
 from aimk._cli.arguments import SEARCH_FLAGS
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.reading import read_by_flags
@@ -18,17 +19,19 @@ from aimk._errors import InputError
 from aimk._files import (
     Data,
     Options,
+    blaming,
     doubts_on_balance,
     variances_of,
     write_labelled,
 )
-from aimk._model import SavedModel, Scaling, read_model
+from aimk._model import SavedModel, Scaling, read_model, refuse_negatives
 from aimk._types import MOST_EFFORT
 
 _MOST_KS = 100
 _MOST_CENTER_CELLS = 1 << 27  # 1 GiB, of which the fit and the profiles hold several copies.
-# A new row is far if it lies this many times as far from its centre as all but this share of the fit's rows.
-_FAR_FACTOR, _FAR_SHARE = 1.5, 0.01
+_FAR_FACTOR = (
+    1.5  # A new row is far if it lies this many times as far from its centre as is usual in the fit.
+)
 
 
 def _checked_k(k: int | range, data: Data, notes: list[str]) -> int | range:
@@ -49,12 +52,19 @@ def _checked_k(k: int | range, data: Data, notes: list[str]) -> int | range:
     return k
 
 
-def _analyse(options: Namespace, data: Data) -> Result:
+def _analyse(options: Namespace, data: Data, missing: str) -> Result:
     notes: list[str] = []
-    k, variances = _checked_k(options.k, data, notes), variances_of(data)
-    notes += doubts_on_balance(data, variances, options.scale)
+    k = _checked_k(options.k, data, notes)
+    with blaming(options.file):
+        logs = log_features(data.sheet, data.recipe.numbers, options.log)
+        refuse_negatives(data, logs)
+    recipe = fill_in_logs(data, logs, missing)
+    transformed = in_logs(data, logs)
+    variances = variances_of(transformed)
+    notes += doubts_on_balance(transformed, variances, options.scale)
     tell_notes(notes)
-    scaling = Scaling.of(data, variances, options.scale)
+    scaling = Scaling.of(transformed, variances, options.scale, logs)
+    del transformed
     X, choice = scaling.apply(data.X), None
     settings = {name: getattr(options, name) for name in SEARCH_FLAGS if name in options}
     is_refined = settings.get("refine", True)
@@ -71,7 +81,7 @@ def _analyse(options: Namespace, data: Data) -> Result:
             fit = as_predicted(fit, X, data.weights, doubts)
     tell_notes(doubts)
     data.sheet.notes.extend(notes + doubts)
-    return Result(data, variances, scaling, X, fit, options.scale, is_refined, choice)
+    return Result(data, recipe, variances, scaling, X, fit, options.scale, is_refined, choice)
 
 
 def _weights_title(result: Result, given: str | None) -> str | None:
@@ -83,18 +93,17 @@ def _weights_title(result: Result, given: str | None) -> str | None:
 
 
 def _saved_model(result: Result, options: Namespace, reading: Options) -> SavedModel:
-    data = result.data
-    distances = result.distances if data.weights is None else result.distances[data.weights > 0]
-    far = _FAR_FACTOR * float(np.quantile(distances, 1 - _FAR_SHARE, method="higher"))
-    # A refit has filled missing values as its model does, and `aimk assign` must go on doing so.
-    recipe = data.recipe if result.drift is None else result.drift.model.recipe
+    far = _FAR_FACTOR * result.usual_distance()
     weights = _weights_title(result, options.weights)
-    return SavedModel(recipe, result.scaling, result.centers, far, reading, result.profiles.shares, weights)
+    return SavedModel(
+        result.recipe, result.scaling, result.centers, far, reading, result.profiles.shares, weights
+    )
 
 
 def _writers(result: Result, options: Namespace, reading: Options) -> dict[str, Writer]:
     def out(stream: BinaryIO, suffix: str | None) -> list[str]:
-        return write_labelled(stream, suffix, result.data, result.labels)
+        distances = result.distances if options.distance else None
+        return write_labelled(stream, suffix, result.data, result.labels, distances)
 
     def centers(stream: BinaryIO, suffix: str | None) -> None:
         text = centers_text(result.profiles, "\t" if suffix == ".tsv" else ",", stream.isatty())
@@ -124,7 +133,10 @@ def cluster(options: Namespace) -> None:
     targets = Targets(options)
     if options.model is None:
         data, reading = read_by_flags(options)
-        result = _analyse(options, data)
+        result = _analyse(options, data, reading.missing)
     else:
         result, reading = refit(options, read_model(options.model))
+    doubts = doubts_on_skew(result)
+    tell_notes(doubts)
+    result.data.sheet.notes.extend(doubts)
     targets.write(_writers(result, options, reading), summary_of(result))

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aimk._cli.analysis.drift import Drift
-from aimk._cli.analysis.far_rows import are_far, doubts_on_far_rows
-from aimk._cli.analysis.fitting import fit_rows, nearest
+from aimk._cli.analysis.fitting import fit_rows
 from aimk._cli.analysis.profiles import feature_means
+from aimk._cli.analysis.skew import in_logs
 from aimk._cli.arguments import SEARCH_FLAGS
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.reading import read_like_model
 from aimk._cli.result import Result
 from aimk._errors import InputError
 from aimk._files import Data, Doubt, Options, counted, listed, quoted, select_like, variances_of
-from aimk._model import SavedModel
+from aimk._model import SavedModel, assigned, doubts_on_far_rows, refuse_negatives
 from aimk._types import Floats, Mask
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from aimk._fit import Fit
 
 _MAX_ITER = 300  # As in KMeans.
+FAR_ROWS_PULL = "They pull the centres, so look for mistakes among them."
 _FIT_ANEW = "Leave it out, or fit anew without --start."
 
 
@@ -71,6 +72,13 @@ def _check_column_flags(options: Namespace, sheet: "Sheet", model: SavedModel) -
         refuse("--columns", numbers - chosen - kept, "also uses")
     if options.categories:
         refuse("--categories", categories - as_categories, "also has the category")
+    if options.log:
+        logs, given = (
+            found([model.recipe.numbers[at] for at in model.scaling.logs]),
+            set(sheet.find_all(options.log)),
+        )
+        refuse("--log", given - logs, "takes no logarithm of")
+        refuse("--log", logs - given, "also takes the logarithm of")
     if options.weights is not None:
         refuse("--weights", {sheet.find(options.weights)} & categories, "has the category")
 
@@ -90,7 +98,9 @@ def _weights_column(options: Namespace, sheet: "Sheet", model: SavedModel) -> st
 def _select(options: Namespace, model: SavedModel, sheet: "Sheet", reading: Options) -> Data:
     _check_column_flags(options, sheet, model)
     weights = _weights_column(options, sheet, model)
-    return select_like(sheet, model.recipe, reading.missing, weights, reading.label)
+    data = select_like(sheet, model.recipe, reading.missing, weights, reading.label)
+    refuse_negatives(data, model.scaling.logs)
+    return data
 
 
 def _check_enough_rows(data: Data, k: int) -> None:
@@ -142,21 +152,22 @@ def refit(options: Namespace, model: SavedModel) -> tuple[Result, Options]:
     _check_enough_rows(data, k)
     # The model's means have filled the missing values. The profiles compare with this file's own.
     data.recipe = replace(model.recipe, means=feature_means(data))
-    variances, X = variances_of(data), model.scaling.apply(data.X)
+    transformed = in_logs(data, model.scaling.logs)
+    variances, X = variances_of(transformed), model.scaling.apply(data.X)
     with working("Clustering"):
-        initial_labels = nearest(X, model.centers)
+        initial_labels, initial_distances = assigned(X, model.centers)
         initial_weights = np.bincount(initial_labels, data.weights, k).astype(np.float64)
         fit = fit_rows(X, data.weights, k, init=model.centers, max_iter=_MAX_ITER)
-    is_far = are_far(model, X, initial_labels)
+    is_far = initial_distances > model.far
     drift = Drift(
         model=model,
         centers=fit.centers,
-        deviations=np.sqrt(_variances_of_usual_rows(data, is_far)),
+        deviations=np.sqrt(_variances_of_usual_rows(transformed, is_far)),
         old_shares=initial_weights / initial_weights.sum() if model.shares is None else model.shares,
         n_reassigned=int(np.count_nonzero(fit.labels != initial_labels)),
     )
-    doubts = doubts_on_far_rows(data, is_far, "They pull the centres, so look for mistakes among them.")
+    doubts = doubts_on_far_rows(data.lines[is_far], len(is_far), FAR_ROWS_PULL)
     doubts += _doubts_on_refit(fit, drift, data.weights)
     tell_notes(doubts)
     data.sheet.notes.extend(doubts)
-    return Result(data, variances, model.scaling, X, fit, model.is_scaled, drift=drift), reading
+    return Result(data, model.recipe, variances, model.scaling, X, fit, model.is_scaled, drift=drift), reading

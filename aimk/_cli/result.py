@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aimk._cli.analysis.drift import Drift
-from aimk._cli.analysis.profiles import Profiles
-from aimk._files import Data
+from aimk._cli.analysis.profiles import ClusterSums, Profiles
+from aimk._files import Data, Recipe, is_sparse
 from aimk._model import Scaling, distances_to_own
 from aimk._types import Floats, Ints, Matrix
 
@@ -16,11 +16,16 @@ if TYPE_CHECKING:
     from aimk._choice import Comparison
     from aimk._fit import Fit
 
+UNUSUAL_SHARE = 0.01
+
 
 @dataclass
 class Result:
     data: Data
+    recipe: Recipe
+    """That of the model. Its means are the fills, while the data's are those of its own rows."""
     variances: Floats
+    """Of the features, or of their logarithms where `scaling` takes them."""
     scaling: Scaling
     X: Matrix
     """The scaled features."""
@@ -46,7 +51,28 @@ class Result:
 
     @cached_property
     def profiles(self) -> Profiles:
-        return Profiles.of(self.data, self.labels, self.scaling.undo(self.centers), self.variances)
+        centers = self.scaling.undo(self.centers)
+        return Profiles(self.data.recipe, self._sums(), centers, np.sqrt(self.variances), self.scaling.logs)
+
+    def _sums(self) -> ClusterSums:
+        return ClusterSums.of(
+            self.data.X, self.data.weights, self.labels, len(self.centers), self.scaling.logs
+        )
+
+    def lines_of(self, label: int) -> Ints:
+        """Return the lines of a cluster that has only a handful of rows."""
+        return self.data.lines[self.labels == label]
+
+    def extremes(self) -> tuple[Floats, Floats]:
+        """Return the lowest and the highest value of each feature."""
+        low, high = self.data.X.min(axis=0), self.data.X.max(axis=0)
+        return (low.toarray().ravel(), high.toarray().ravel()) if is_sparse(self.data.X) else (low, high)
+
+    def usual_distance(self) -> float:
+        """Return the distance from their centres within which all but `UNUSUAL_SHARE` of the rows lie."""
+        weights = self.data.weights
+        distances = self.distances if weights is None else self.distances[weights > 0]
+        return float(np.quantile(distances, 1 - UNUSUAL_SHARE, method="higher"))
 
     def typical_rows(self, label: int, columns: list[int], most: int) -> list[tuple[int, list[str]]]:
         """The line and these cells of the rows nearest to a centre, the nearest first."""

@@ -1,6 +1,8 @@
 """The model file that `--save` writes for `aimk assign` and `--start`: plain JSON, with a version.
 
-"shares" and "weights" are optional. Release 0.2 neither writes nor minds them, so the version is still 1.
+Version 2 adds "log", and "na" among the reading options. A release that does not know them would give wrong
+labels. A model that uses neither is written as version 1, which release 0.2 reads too. That release neither
+writes nor minds "shares" and "weights".
 """
 
 import json
@@ -15,7 +17,7 @@ from aimk._files import Category, Options, Recipe, blaming, read_bytes
 from aimk._model.scaling import Scaling
 from aimk._types import Floats
 
-FORMAT, VERSION = "aimk-model", 1
+FORMAT, VERSION = "aimk-model", 2
 # The reading options that a model remembers, and the values that each may have. `str` stands for any text.
 READING: dict[str, tuple[Any, ...]] = {
     "missing": ("error", "drop", "mean"),
@@ -43,14 +45,14 @@ class SavedModel:
     @property
     def is_scaled(self) -> bool:
         """Whether the columns of numbers are. Categories always are."""
-        offsets, divisors = (values[: len(self.recipe.numbers)] for values in self.scaling)
+        offsets, divisors = (values[: len(self.recipe.numbers)] for values in self.scaling[:2])
         return bool(offsets.any() or (divisors != 1).any())
 
     def as_json(self) -> str:
         """One line for each entry, and for each centre."""
-        entries = {
+        entries: dict[str, Any] = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": 1,
             "reading": {name: getattr(self.reading, name) for name in READING},
             "unnamed_columns": self.recipe.width,
             "numbers": self.recipe.numbers,
@@ -62,6 +64,11 @@ class SavedModel:
             "shares": None if self.shares is None else self.shares.tolist(),
             "weights": self.weights,
         }
+        if self.reading.strict and self.reading.header is None:
+            entries["reading"]["header"] = True
+        if self.scaling.logs or self.reading.na:
+            entries |= {"version": 2, "log": [self.recipe.numbers[feature] for feature in self.scaling.logs]}
+            entries["reading"]["na"] = list(self.reading.na)
         lines = [f'  "{key}": {json.dumps(value, allow_nan=False)},\n' for key, value in entries.items()]
         centers = ",\n".join(f"    {json.dumps(center)}" for center in self.centers.tolist())
         return f'{{\n{"".join(lines)}  "centers": [\n{centers}\n  ]\n}}\n'
@@ -103,13 +110,24 @@ def _recipe(entries: dict[str, Any]) -> Recipe:
     return recipe
 
 
-def _reading(stored: Any) -> Options:
-    _require(isinstance(stored, dict) and stored.keys() == READING.keys(), "reading")
+def _reading(stored: Any, version: int) -> Options:
+    _require(isinstance(stored, dict), "reading")
+    marks = stored.pop("na", None) if version > 1 else []
+    _require(isinstance(marks, list) and all(isinstance(mark, str) for mark in marks), "reading")
+    _require(stored.keys() == READING.keys(), "reading")
     _require(
         all(value in READING[name] or type(value) in READING[name] for name, value in stored.items()),
         "reading",
     )
-    return Options(**stored)
+    return Options(**stored, na=tuple(marks))
+
+
+def _logs(entries: dict[str, Any], recipe: Recipe) -> tuple[int, ...]:
+    names: Any = entries.get("log") if entries["version"] > 1 else []
+    _require(_is_names(names) and set(names) <= set(recipe.numbers), "log")
+    logs = tuple(index for index, name in enumerate(recipe.numbers) if name in names)
+    _require(bool((recipe.means[list(logs)] >= 0).all()), "fills")
+    return logs
 
 
 def _shares(stored: Any, k: int) -> Floats | None:
@@ -138,19 +156,27 @@ def _entries(content: bytes) -> dict[str, Any]:
     return entries
 
 
+def parse_model(content: bytes) -> SavedModel:
+    entries = _entries(content)
+    recipe = _recipe(entries)
+    width, rows = len(recipe.means), entries.get("centers", [])
+    offsets, divisors = (_numbers(entries.get(key), width, key) for key in ("offsets", "divisors"))
+    _require(bool((divisors > 0).all()), "divisors")
+    _require(isinstance(rows, list) and bool(rows), "centers")
+    centers = np.array([_numbers(row, width, "centers") for row in rows])
+    with np.errstate(over="ignore"):
+        _require(bool(np.isfinite(np.square(centers).sum())), "centers")
+    (far,) = _numbers([entries.get("far")], 1, "far")
+    _require(far >= 0, "far")
+    weights = entries.get("weights")
+    _require(weights is None or isinstance(weights, str), "weights")
+    reading = _reading(entries.get("reading"), entries["version"])
+    scaling = Scaling(offsets, divisors, _logs(entries, recipe))
+    return SavedModel(
+        recipe, scaling, centers, far, reading, _shares(entries.get("shares"), len(centers)), weights
+    )
+
+
 def read_model(path: Path) -> SavedModel:
     with blaming(path):
-        entries = _entries(read_bytes(path))
-        recipe = _recipe(entries)
-        width, rows = len(recipe.means), entries.get("centers", [])
-        scaling = Scaling(*(_numbers(entries.get(key), width, key) for key in ("offsets", "divisors")))
-        _require(bool((scaling.divisors > 0).all()), "divisors")
-        _require(isinstance(rows, list) and bool(rows), "centers")
-        centers = np.array([_numbers(row, width, "centers") for row in rows])
-        _require(bool(np.isfinite(np.square(centers).sum())), "centers")
-        (far,) = _numbers([entries.get("far")], 1, "far")
-        _require(far >= 0, "far")
-        weights = entries.get("weights")
-        _require(weights is None or isinstance(weights, str), "weights")
-        reading, shares = _reading(entries.get("reading")), _shares(entries.get("shares"), len(centers))
-        return SavedModel(recipe, scaling, centers, far, reading, shares, weights)
+        return parse_model(read_bytes(path))

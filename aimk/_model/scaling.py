@@ -7,6 +7,7 @@ import numpy as np
 from aimk._arrays import is_better_dense
 from aimk._errors import InputError
 from aimk._files import Data, is_sparse, quoted
+from aimk._model.logarithms import logged, unlogged
 from aimk._types import Floats, Matrix
 
 
@@ -17,13 +18,15 @@ def best_layout(X: Matrix) -> Matrix:
 
 
 class Scaling(NamedTuple):
-    """A feature x becomes (x - offset) / divisor."""
+    """A feature x becomes (x - offset) / divisor. For those in `logs`, log(1 + x) stands in place of x."""
 
     offsets: Floats
     divisors: Floats
+    logs: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, data: Data, variances: Floats, scale_numbers: bool) -> "Scaling":
+    def of(cls, data: Data, variances: Floats, scale_numbers: bool, logs: tuple[int, ...]) -> "Scaling":
+        """The data's means, and the variances, are those after taking the logarithms."""
         offsets, divisors = np.zeros(len(variances)), np.ones(len(variances))
         start = len(data.recipe.numbers)
         if scale_numbers:
@@ -40,9 +43,10 @@ class Scaling(NamedTuple):
             levels = slice(start, start + len(category.levels))
             divisors[levels] = np.sqrt(variances[levels].sum())  # Together they then have a variance of 1.
             start = levels.stop
-        return cls(offsets, np.where(divisors > 0, divisors, 1))
+        return cls(offsets, np.where(divisors > 0, divisors, 1), logs)
 
     def apply(self, X: Matrix) -> Matrix:
+        X = logged(X, self.logs)
         if not self.offsets.any() and (self.divisors == 1).all():
             return X
         if is_sparse(X) and not self.offsets.any():
@@ -55,4 +59,4 @@ class Scaling(NamedTuple):
         return scaled
 
     def undo(self, centers: Floats) -> Floats:
-        return centers * self.divisors + self.offsets
+        return unlogged(centers * self.divisors + self.offsets, self.logs)

@@ -1,4 +1,4 @@
-"""The output folders of commit cfa4e31 can be loaded and checked. That code made the folder `0.2`.
+"""The output folders and the saved model of commit cfa4e31 still work. That code made the folder `0.2`.
 
 Of each run, it keeps only the files that are read.
 """
@@ -9,7 +9,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from aimk import bench
+from aimk import bench, load_model
+from aimk._cli import run_command
 from tests.support import read_csv
 
 
@@ -41,3 +42,12 @@ def test_a_table_of_the_paper_is_checked(harness):
     assert f"None of {n_values} stored values moved" in harness.run("check=table6")
     harness.write("mine.py", harness.read("mine.py").replace("+ shift", "* shift"))
     harness.run("check=table6", status=1)
+
+
+def test_a_saved_model_assigns_as_it_did():
+    assigned = pd.read_csv("model/assigned.csv")
+    assigned.drop(columns="cluster").to_csv("new.csv", index=False)
+    assert run_command(["assign", "model/model.json", "new.csv", "--out", "again.csv"]) == 0
+    pd.testing.assert_frame_equal(pd.read_csv("again.csv"), assigned)
+    with pytest.warns(UserWarning, match="has not seen: 'gold'"):
+        assert load_model("model/model.json").predict(assigned).tolist() == assigned.cluster.tolist()

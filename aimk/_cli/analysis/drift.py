@@ -21,7 +21,7 @@ class Drift:
     centers: Floats
     """The new ones, in the model's scaled space."""
     deviations: Floats
-    """Of each feature, over the usual rows of the new file."""
+    """Of each feature or its logarithm, over the usual rows of the new file."""
     old_shares: Floats
     """Those that the model holds, or else those of the new rows under its centres."""
     n_reassigned: int
@@ -41,8 +41,10 @@ class Drift:
 
     @cached_property
     def _shifts(self) -> Floats:
-        """Of shape (clusters, features), in the file's units."""
-        shifts, sizes = self._new - self._old, np.abs(self._old).max(axis=0)
+        """Of shape (clusters, features), in the file's units, or in their logarithms."""
+        linear = self.model.scaling._replace(logs=())
+        old, new = linear.undo(self.model.centers), linear.undo(self.centers)
+        shifts, sizes = new - old, np.abs(old).max(axis=0)
         return np.where(np.abs(shifts) > _ROUNDING * sizes, shifts, 0)
 
     @cached_property
@@ -54,7 +56,8 @@ class Drift:
         return rounded(float(self.distances[cluster]), 0)
 
     def _change(self, cluster: int, feature: int, arrow: str) -> str:
-        old, new, shift = (values[cluster, feature] for values in (self._old, self._new, self._shifts))
+        old, new = self._old[cluster, feature], self._new[cluster, feature]
+        shift = new - old
         name = shortened(self._features[feature], LONGEST_NAME)
         if feature >= len(self.model.recipe.numbers):
             return f"{name} {abs(old):.1%} {arrow} {abs(new):.1%}"  # Rounding may leave a share just below 0.

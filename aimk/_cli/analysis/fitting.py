@@ -1,4 +1,4 @@
-"""Calls the library's fit and prediction, and words the warnings about a fit.
+"""Calls the library's fit, and words the warnings about a fit.
 
 `AIMKMeans` is not used, as loading scikit-learn would take longer than all else that a small file needs. Even
 the kernels are imported late, so that a bad file is refused at once.
@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from aimk._arrays import checked_matrix
 from aimk._files import Doubt, counted
-from aimk._types import Floats, Ints, Matrix
+from aimk._model import nearest
+from aimk._types import Floats, Matrix
 
 if TYPE_CHECKING:
     from aimk._fit import Fit
@@ -30,12 +31,6 @@ def doubts_on_fit(fit: "Fit") -> list[str]:
             Doubt("The paper's k-means stopped before it converged. Without --no-refine, it goes on.")
         )
     return doubts
-
-
-def nearest(X: Matrix, centers: Floats) -> Ints:
-    from aimk._kmeans import nearest_centers
-
-    return nearest_centers(checked_matrix(X), centers)
 
 
 def as_predicted(fit: "Fit", X: Matrix, weights: Floats | None, notes: list[str]) -> "Fit":

@@ -1,12 +1,16 @@
 """What sets each cluster apart, in the file's own units."""
 
 import math
+import operator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from aimk._files import Data, is_sparse, row_batches, shortened
+from aimk._files import Data, Recipe, is_sparse, row_batches, shortened
+from aimk._model import dense_columns
 from aimk._types import Floats, Ints, Matrix
 
 _MOST_TRAITS = 3
@@ -48,31 +52,62 @@ def feature_means(data: Data) -> Floats:
         return _sums_by_cluster(data.X, np.zeros(len(weights), np.int64), weights, 1)[0] / weights.sum()
 
 
-@dataclass
-class Profiles:
-    data: Data
+class ClusterSums(NamedTuple):
+    """What the profiles need of the rows. Those of several blocks of rows add up."""
+
     sizes: Ints
     weights: Floats
-    """Of each cluster. They are its sizes if the rows have none."""
-    means: Floats
-    """Of shape (clusters, features). For a level of a category, it is the share of rows."""
-    deviations: Floats
-    """Of each feature, over all rows."""
+    values: Floats
+    """Of shape (clusters, features), weighted."""
+    logs: Floats
+    """Likewise, of the logarithms that `--log` takes."""
 
     @classmethod
-    def of(cls, data: Data, labels: Ints, centers: Floats, variances: Floats) -> "Profiles":
-        """`centers` are in the file's units. They stand in for the means of a cluster without weight."""
-        row_weights = np.ones(len(labels)) if data.weights is None else data.weights
-        weights = np.bincount(labels, row_weights, len(centers)).astype(np.float64)[:, None]
-        sums = _sums_by_cluster(data.X, labels, row_weights, len(centers))
-        means = np.divide(sums, weights, out=centers.copy(), where=weights > 0)
+    def of(
+        cls, X: Matrix, weights: Floats | None, labels: Ints, k: int, logs: Sequence[int]
+    ) -> "ClusterSums":
+        weights = np.ones(len(labels)) if weights is None else weights
+        log_sums = np.zeros((k, 0))
+        if logs:
+            log_sums = _sums_by_cluster(np.log1p(dense_columns(X, logs)), labels, weights, k)
+        totals = np.bincount(labels, weights, k).astype(np.float64)
         return cls(
-            data, np.bincount(labels, minlength=len(centers)), weights[:, 0], means, np.sqrt(variances)
+            np.bincount(labels, minlength=k), totals, _sums_by_cluster(X, labels, weights, k), log_sums
         )
+
+    def plus(self, other: "ClusterSums") -> "ClusterSums":
+        return ClusterSums(*map(operator.add, self, other))
+
+
+@dataclass
+class Profiles:
+    recipe: Recipe
+    """With the means of all rows."""
+    sums: ClusterSums
+    centers: Floats
+    """In the file's units. They stand in for the means of a cluster without weight."""
+    deviations: Floats
+    """Of each feature over all rows, or of its logarithm if it is among `logs`."""
+    logs: Sequence[int]
+
+    @property
+    def sizes(self) -> Ints:
+        return self.sums.sizes
+
+    @property
+    def weights(self) -> Floats:
+        """Of each cluster. They are its sizes if the rows have none."""
+        return self.sums.weights
+
+    @cached_property
+    def means(self) -> Floats:
+        """Of shape (clusters, features). For a level of a category, it is the share of rows."""
+        weights = self.weights[:, None]
+        return np.divide(self.sums.values, weights, out=self.centers.copy(), where=weights > 0)
 
     @cached_property
     def features(self) -> list[str]:
-        return self.data.features
+        return self.recipe.features
 
     @cached_property
     def shares(self) -> Floats:
@@ -81,23 +116,27 @@ class Profiles:
     @cached_property
     def contrasts(self) -> Floats:
         """How far each mean lies from that of all rows, in standard deviations."""
-        differences = self.means - self.data.recipe.means
+        differences, logs = self.means - self.recipe.means, list(self.logs)
+        # A logged feature is judged as it was clustered, unless that contradicts the means that are shown.
+        weights, of_all = self.weights[:, None], self.sums.logs.sum(axis=0) / self.weights.sum()
+        in_logs = (self.sums.logs - weights * of_all) / np.where(weights > 0, weights, 1)
+        differences[:, logs] = np.where(in_logs * differences[:, logs] > 0, in_logs, 0)
         return np.divide(
             differences, self.deviations, out=np.zeros_like(differences), where=self.deviations > 0
         )
 
     def shown(self, feature: int, cluster: int | None = None) -> str:
         """The mean of a cluster, or of all rows."""
-        value = self.data.recipe.means[feature] if cluster is None else self.means[cluster, feature]
-        if feature >= len(self.data.recipe.numbers):
+        value = self.recipe.means[feature] if cluster is None else self.means[cluster, feature]
+        if feature >= len(self.recipe.numbers):
             return f"{value:.0%}"
-        return rounded(value, self.deviations[feature])
+        return rounded(value, 0 if feature in self.logs else self.deviations[feature])
 
     def _strongest(self, cluster: int) -> list[int]:
         """At most one level of each category: the one that is most over-represented."""
-        contrasts, start = self.contrasts[cluster], len(self.data.recipe.numbers)
+        contrasts, start = self.contrasts[cluster], len(self.recipe.numbers)
         strengths = np.abs(contrasts)
-        for category in self.data.recipe.categories:
+        for category in self.recipe.categories:
             levels = slice(start, start + len(category.levels))
             leader = start + contrasts[levels].argmax()
             strengths[levels] = 0
@@ -110,7 +149,7 @@ class Profiles:
         traits = []
         for feature in self._strongest(cluster):
             direction = "high " if self.contrasts[cluster, feature] > 0 else "low "
-            is_level = feature >= len(self.data.recipe.numbers)
+            is_level = feature >= len(self.recipe.numbers)
             name = ("" if is_level else direction) + shortened(self.features[feature], LONGEST_NAME)
             traits.append(f"{name} {self.shown(feature, cluster)} (all: {self.shown(feature)})")
         return traits or ["near the average" if self.sizes[cluster] else "empty"]

@@ -38,10 +38,14 @@ def _shown_rows(result: Result) -> np.ndarray:
     return np.random.default_rng(0).permutation(n_rows)[:most]
 
 
+def _shows_own_units(result: Result, rows: np.ndarray) -> bool:
+    return result.X.shape[1] <= 2 or len(rows) < 3 or not result.variances.any()
+
+
 def _flatten(result: Result, rows: np.ndarray) -> tuple[Floats, Floats, list[str]]:
     """These rows and the centres in two dimensions, and the names of those."""
     X, features = result.X[rows], list(map(shortened, result.data.features[:2]))
-    if X.shape[1] <= 2 or len(rows) < 3 or not result.variances.any():
+    if _shows_own_units(result, rows):
         own = result.data.X[rows][:, :2]
         points, middles = own.toarray() if is_sparse(own) else own, result.profiles.means[:, :2]
         if X.shape[1] == 1:  # Each cluster gets a line of its own.
@@ -75,6 +79,10 @@ def draw_scatter(axes: Any, result: Result) -> list[str]:
         axes.update_datalim(middles)
     else:
         axes.scatter(*middles.T, s=30, marker="X", color="black", edgecolors="white", linewidths=0.5)
+    if _shows_own_units(result, rows):
+        for feature, set_scale in enumerate([axes.set_xscale, axes.set_yscale]):
+            if feature in result.scaling.logs:
+                set_scale("symlog", linthresh=1)
     axes.set_xlabel(names[0], parse_math=False)
     axes.set_ylabel(names[1], parse_math=False)
     if result.X.shape[1] == 1:

@@ -21,8 +21,8 @@ _BAR_WIDTH = 30  # For a silhouette of 1.
 _SIZES_HEADING = "cluster      rows   share"
 
 
-def size_line(data: Data, k: int) -> str:
-    n_rows, n_features = data.X.shape
+def size_line(data: Data, sizes: Ints) -> str:
+    n_rows, n_features, k = int(sizes.sum()), data.X.shape[1], len(sizes)
     return f"{counted(n_rows, 'row')}, {counted(n_features, 'feature')}, {counted(k, 'cluster')}"
 
 
@@ -39,6 +39,12 @@ def columns_used(data: Data) -> str:
         names = [f"all from {names[0]} to {names[-1]}"]
     names = names + [f"{name} ({counted(len(levels), 'level')})" for name, levels in data.recipe.categories]
     return listed(list(map(shortened, names)), _MOST_NAMES)
+
+
+def logs_line(result: Result) -> str | None:
+    if not (names := [shortened(result.recipe.numbers[feature]) for feature in result.scaling.logs]):
+        return None
+    return f"Clustered by log(1 + x) of {listed(names, _MOST_NAMES)}. The means are in the file's own units."
 
 
 def fit_line(result: Result) -> str:
@@ -102,11 +108,15 @@ def drift_legend(drift: Drift, profiles: Profiles) -> list[str]:
         lines = ["The model holds no shares, so 'before' is the share of this file's rows under its centres."]
     else:
         lines = ["'Before' is the share in the file that the model was fitted to."]
-    if model.is_scaled or model.recipe.categories:
+    if model.is_scaled or model.recipe.categories or model.scaling.logs:
         lines.append("The distance is on the model's scale, and the features are in the file's units.")
     else:
         lines.append("The distance is in the file's units.")
-    if not np.allclose(profiles.means, model.scaling.undo(drift.centers)):
+    if model.scaling.logs:
+        lines.append(
+            "With --log, a centre is the mean of the logarithms, taken back, and lies below the mean."
+        )
+    elif not np.allclose(profiles.means, model.scaling.undo(drift.centers)):
         lines.append("The fit stops once the centres barely move, so they differ a little from the means.")
     return lines
 
@@ -122,8 +132,9 @@ def _drift_lines(drift: Drift, profiles: Profiles) -> list[str]:
 def summary_of(result: Result) -> str:
     data, profiles = result.data, result.profiles
     lines = [] if result.choice is None else _choice_lines(result.choice)
-    lines += [size_line(data, len(result.centers)), fit_line(result), *filter(None, [scores_line(result)])]
+    lines += [size_line(data, profiles.sizes), fit_line(result), *filter(None, [scores_line(result)])]
     lines.append(f"Columns used: {columns_used(data)}")
+    lines += filter(None, [logs_line(result)])
     if data.weights is not None:
         lines.append("The SSE, shares and means are weighted.")
     lines += ["", f"{_SIZES_HEADING}  what sets it apart"]
@@ -135,7 +146,7 @@ def summary_of(result: Result) -> str:
 
 
 def assignment_summary(data: Data, sizes: Ints) -> str:
-    lines = [size_line(data, len(sizes)), f"Columns used: {columns_used(data)}", "", _SIZES_HEADING]
+    lines = [size_line(data, sizes), f"Columns used: {columns_used(data)}", "", _SIZES_HEADING]
     return "\n".join(lines + _size_lines(sizes, sizes / sizes.sum()))
 
 

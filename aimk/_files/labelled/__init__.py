@@ -1,4 +1,4 @@
-"""Writes the user's table back with one more column: as text, as a workbook, or with types."""
+"""Writes the user's table back with its clusters: as text, as a workbook, or with types."""
 
 from collections.abc import Callable
 from typing import BinaryIO
@@ -8,7 +8,7 @@ from aimk._files.labelled.as_typed import write_json, write_json_lines, write_pa
 from aimk._files.labelled.as_workbook import write_workbook
 from aimk._files.labelled.table import Labelled, labelled_table
 from aimk._files.model import Data
-from aimk._types import Ints
+from aimk._types import Floats, Ints
 
 _WRITERS: dict[str, Callable[[BinaryIO, Labelled], None]] = {
     ".xlsx": write_workbook,
@@ -18,9 +18,11 @@ _WRITERS: dict[str, Callable[[BinaryIO, Labelled], None]] = {
 }
 
 
-def write_labelled(stream: BinaryIO, suffix: str | None, data: Data, labels: Ints) -> list[str]:
+def write_labelled(
+    stream: BinaryIO, suffix: str | None, data: Data, labels: Ints, distances: Floats | None = None
+) -> list[str]:
     """Returns notes on what had to change. Without a suffix, the stream is standard output."""
-    table = labelled_table(data, labels)
+    table = labelled_table(data.sheet, data.used, labels, distances)
     if suffix in _WRITERS:
         _WRITERS[suffix](stream, table)
     else:

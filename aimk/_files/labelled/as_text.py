@@ -1,5 +1,6 @@
 """Writes CSV and its kin. If the delimiter stays, each line is copied as it is, and gains its label."""
 
+import operator
 import re
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -9,9 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from aimk._files.cells import TEXT, Texts, matching, only, texts_of
+from aimk._files.decimal_mark import evident_mark
 from aimk._files.formats.delimited import DelimitedSource
 from aimk._files.formats.dialect import SPACES
-from aimk._files.labelled.table import COLUMN, NO_LABEL, Labelled
+from aimk._files.labelled.table import DISTANCE, Labelled
 from aimk._files.sheet import take_rows
 from aimk._files.wording import counted, harmless
 from aimk._files.writing import could_run, csv_line, inert
@@ -30,8 +32,9 @@ def _delimiter(own: str | None, suffix: str | None) -> str:
 
 
 class _Writer:
-    def __init__(self, table: Labelled, delimiter: str) -> None:
-        self.table, self.delimiter, self.n_escaped = table, delimiter, 0
+    def __init__(self, table: Labelled, delimiter: str, has_decimal_commas: bool) -> None:
+        self.table, self.delimiter, self.has_decimal_commas = table, delimiter, has_decimal_commas
+        self.n_escaped = 0
 
     def line(self, cells: list[str]) -> bytes:
         """The cells and the delimiter before the label."""
@@ -39,10 +42,17 @@ class _Writer:
         self.n_escaped += sum(new is not old for new, old in zip(safe, cells, strict=True))
         return csv_line([*safe, ""], self.delimiter).encode() if cells else b""
 
-    def endings(self, line_end: bytes) -> dict[int, bytes]:
-        return {NO_LABEL: line_end} | {
-            label: b"%d" % label + line_end for label in range(self.table.labels.max() + 1)
-        }
+    def _added_names(self) -> bytes:
+        return self.delimiter.join(self.table.added).encode()
+
+    def _added_cells(self, batch: slice) -> Texts:
+        """The new cells of each row, with the delimiter between them."""
+        labels, *distances = (
+            cells[batch].cast(pa.string()).fill_null("") for cells in self.table.added.values()
+        )
+        if distances and self.has_decimal_commas:
+            distances = [pc.replace_substring(distances[0], ".", ",")]
+        return pc.binary_join_element_wise(labels, *map(self._fields, distances), self.delimiter)
 
     def _fields(self, cells: Texts) -> Texts:
         """The cells as they stand in a line. Only those that need quotes or the like go through Python."""
@@ -57,11 +67,12 @@ class _Writer:
 
     def spelled_anew(self) -> Iterator[bytes]:
         table = self.table
-        yield self.line(table.names) + COLUMN.encode() + b"\n"
+        yield self.line(table.names) + self._added_names() + b"\n"
         for batch in table.batches():
             columns = table.sheet.grid.source.text(table.columns, table.rows[batch])
-            labels = pa.array(table.labels_in(batch), pa.int64()).cast(pa.string()).fill_null("")
-            lines = pc.binary_join_element_wise(*map(self._fields, columns), labels, self.delimiter)
+            lines = pc.binary_join_element_wise(
+                *map(self._fields, columns), self._added_cells(batch), self.delimiter
+            )
             yield ("\n".join(lines.to_pylist()) + "\n").encode()
 
     def _needing_change(self, source: DelimitedSource) -> Mask:
@@ -93,8 +104,8 @@ class _Writer:
 
     def copied(self, source: DelimitedSource) -> Iterator[bytes]:
         table, content, width = self.table, source.file.utf8, len(self.table.columns)
-        endings, delimiter = self.endings(source.line_end()), self.delimiter.encode()
-        yield self._header(source) + COLUMN.encode() + source.line_end()
+        line_end, delimiter = source.line_end(), self.delimiter.encode()
+        yield self._header(source) + self._added_names() + line_end
         needs_change = self._needing_change(source)
         for batch in table.batches():
             rows = table.rows[batch]
@@ -105,9 +116,8 @@ class _Writer:
             ]
             for index in np.flatnonzero(needs_change[batch]).tolist():
                 lines[index] = self.line((source.row(rows[index]) + [""] * width)[:width])
-            yield b"".join(
-                line + endings[label] for line, label in zip(lines, table.labels[batch].tolist(), strict=True)
-            )
+            added = self._added_cells(batch).cast(pa.binary()).to_pylist()
+            yield line_end.join(map(operator.add, lines, added)) + line_end
 
 
 def _for_terminal(piece: bytes) -> bytes:
@@ -118,7 +128,8 @@ def _for_terminal(piece: bytes) -> bytes:
 def write_delimited(stream: BinaryIO, table: Labelled, suffix: str | None) -> None:
     """A text file keeps its encoding. Standard output, which has no suffix, gets UTF-8."""
     grid = table.sheet.grid
-    writer, source = _Writer(table, _delimiter(grid.delimiter, suffix)), grid.source
+    has_decimal_commas = DISTANCE in table.added and evident_mark([table.sheet]) == ","
+    writer, source = _Writer(table, _delimiter(grid.delimiter, suffix), has_decimal_commas), grid.source
     if isinstance(source, DelimitedSource) and writer.delimiter == grid.delimiter:
         pieces = writer.copied(source)
     else:

@@ -14,7 +14,7 @@ from aimk._files.formats.columnar import TableSource
 from aimk._files.formats.records import records_in
 from aimk._files.formats.workbook import WorkbookSource
 from aimk._files.grid import dense_part
-from aimk._files.labelled.table import COLUMN, NO_LABEL, Labelled
+from aimk._files.labelled.table import Labelled
 from aimk._files.limits import check_cells
 
 _EXACT_WHOLE = 2**53
@@ -65,23 +65,28 @@ def typed_columns(table: Labelled) -> list[Any]:
     ]
 
 
-def _arrow_table(table: Labelled) -> Any:
-    source, labels = table.sheet.grid.source, pa.array(table.labels, mask=table.labels == NO_LABEL)
+def with_added(own: Any, added: dict[str, Any], spare_names: dict[str, str]) -> Any:
+    """Return an Arrow table with the new columns behind its own."""
+    # The metadata tells pandas the index and the types, by the columns' names.
+    metadata = own.schema.metadata if added.keys().isdisjoint(own.column_names) else None
+    whole = own.rename_columns([spare_names.get(name, name) for name in own.column_names])
+    for name, column in added.items():
+        whole = whole.append_column(name, column)
+    return whole.replace_schema_metadata(metadata)
+
+
+def arrow_table(table: Labelled) -> Any:
+    source = table.sheet.grid.source
     if isinstance(source, TableSource):
-        names = [table.spare_name if name == COLUMN else name for name in source.table.column_names]
-        renamed = source.table.rename_columns(names)
-        # The metadata tells pandas the index and the types, by the columns' names.
-        metadata = None if COLUMN in source.table.column_names else source.table.schema.metadata
-        return renamed.replace_schema_metadata(metadata).append_column(COLUMN, labels)
-    titles = [table.sheet.titles[column] for column in table.columns]
-    names = [table.spare_name if title == COLUMN else title for title in titles]
-    return pa.table([*typed_columns(table), labels], [*names, COLUMN])
+        return with_added(source.table, table.added, table.spare_names)
+    names = [table.renamed(table.sheet.titles[column]) for column in table.columns]
+    return pa.table([*typed_columns(table), *table.added.values()], [*names, *table.added])
 
 
 def write_parquet(stream: BinaryIO, table: Labelled) -> None:
     import pyarrow.parquet
 
-    pyarrow.parquet.write_table(_arrow_table(table), stream)
+    pyarrow.parquet.write_table(arrow_table(table), stream)
 
 
 def _finite(value: Any) -> Any:
@@ -96,11 +101,11 @@ def _finite(value: Any) -> Any:
 def _records(table: Labelled) -> Iterator[dict[str, Any]]:
     source = table.sheet.grid.source
     if isinstance(source, TableSource) and source.json is not None:
-        for record, label in zip(records_in(source.json, []), table.labels_in(slice(None)), strict=True):
-            own = {table.spare_name if key == COLUMN else key: value for key, value in record.items()}
-            yield own | {COLUMN: label}
+        for record, *added in zip(records_in(source.json, []), *table.added_in(slice(None)), strict=True):
+            own = {table.renamed(key): value for key, value in record.items()}
+            yield own | dict(zip(table.added, added, strict=True))
         return
-    whole = _arrow_table(table)
+    whole = arrow_table(table)
     for batch in table.batches():
         yield from map(_finite, whole[batch].to_pylist())
 

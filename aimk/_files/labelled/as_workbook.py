@@ -1,4 +1,4 @@
-"""Writes xlsx. A workbook comes back whole, with one more column in its sheet."""
+"""Writes xlsx. A workbook comes back whole, with the new columns in its sheet."""
 
 import datetime
 import math
@@ -10,7 +10,7 @@ from aimk._errors import InputError
 from aimk._files.formats.workbook import XLSX_COLUMNS, XLSX_ROWS, WorkbookSource, opened
 from aimk._files.labelled.as_typed import typed_columns
 from aimk._files.labelled.external_links import remove_external_references
-from aimk._files.labelled.table import COLUMN, Labelled
+from aimk._files.labelled.table import Labelled
 from aimk._files.wording import counted
 
 _LONGEST_TEXT, _MOST_DIGITS = 32_767, 15
@@ -34,7 +34,7 @@ def _write_new(stream: BinaryIO, table: Labelled) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    _check_fits(len(table.rows) + 1, len(table.columns) + 1)
+    _check_fits(len(table.rows) + 1, len(table.columns) + len(table.added))
     columns = typed_columns(table)
     book = Workbook(write_only=True)
     sheet = book.create_sheet("clusters")
@@ -50,10 +50,10 @@ def _write_new(stream: BinaryIO, table: Labelled) -> None:
         cell.data_type = "s"  # Else a leading "=" makes a formula.
         return cell
 
-    sheet.append(list(map(cell_of, [*table.names, COLUMN])))
+    sheet.append(list(map(cell_of, [*table.names, *table.added])))
     for batch in table.batches():
         for row in zip(
-            *(column[batch].to_pylist() for column in columns), table.labels_in(batch), strict=True
+            *(column[batch].to_pylist() for column in columns), *table.added_in(batch), strict=True
         ):
             sheet.append(list(map(cell_of, row)))
     book.save(stream)
@@ -69,20 +69,22 @@ def _name_columns(sheet: Any, table: Labelled, new_column: int) -> None:
         return
     line = int(table.sheet.grid.lines[header])
     for column, name in enumerate(table.sheet.names, 1):
-        if name == COLUMN:
-            sheet.cell(line, column, table.spare_name)
-            _rename_in_tables(sheet, table.spare_name)
-    neighbour, cell = sheet.cell(line, len(table.columns)), sheet.cell(line, new_column, COLUMN)
-    for style in ("font", "fill", "border", "alignment"):
-        setattr(cell, style, copy(getattr(neighbour, style)))
+        if name in table.added:
+            sheet.cell(line, column, table.renamed(name))
+            _rename_in_tables(sheet, name, table.renamed(name))
+    neighbour = sheet.cell(line, len(table.columns))
+    for column, name in enumerate(table.added, new_column):
+        cell = sheet.cell(line, column, name)
+        for style in ("font", "fill", "border", "alignment"):
+            setattr(cell, style, copy(getattr(neighbour, style)))
 
 
-def _rename_in_tables(sheet: Any, name: str) -> None:
+def _rename_in_tables(sheet: Any, old: str, new: str) -> None:
     """Excel calls a workbook damaged if a formatted table and its header cells disagree."""
     for formatted in sheet.tables.values():
         for column in formatted.tableColumns:
-            if column.name == COLUMN:
-                column.name = name
+            if column.name == old:
+                column.name = new
 
 
 def _write_back(stream: BinaryIO, table: Labelled, source: WorkbookSource) -> None:
@@ -93,12 +95,13 @@ def _write_back(stream: BinaryIO, table: Labelled, source: WorkbookSource) -> No
             sheet.cell(line, column + 1, formula)
         table.notes += remove_external_references(book, source.content)
         new_column = max([len(table.columns), *(merged.max_col for merged in sheet.merged_cells.ranges)]) + 1
-        _check_fits(len(table.rows), new_column)
+        _check_fits(len(table.rows), new_column + len(table.added) - 1)
         _name_columns(sheet, table, new_column)
         lines = table.sheet.grid.lines[table.rows]
         for batch in table.batches():
-            for line, label in zip(lines[batch].tolist(), table.labels_in(batch), strict=True):
-                sheet.cell(line, new_column, label).number_format = "General"
+            for column, values in enumerate(table.added_in(batch), new_column):
+                for line, value in zip(lines[batch].tolist(), values, strict=True):
+                    sheet.cell(line, column, value).number_format = "General"
     book.save(stream)
     if source.has_formulas:
         table.notes.append("Formulas are written as their saved values, where they have one.")

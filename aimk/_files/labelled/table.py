@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from aimk._files.model import Data, is_sparse
+from aimk._files.model import is_sparse
 from aimk._files.sheet import Sheet
 from aimk._files.wording import quoted
 from aimk._progress import stage
-from aimk._types import Ints
+from aimk._types import Floats, Ints, Mask
 
-COLUMN = "cluster"
+CLUSTER, DISTANCE = "cluster", "distance"
 NO_LABEL = -1
 _CELLS_AT_ONCE = 1 << 20
 _WIDEST_SPARSE = 10_000  # A wider sparse table would be written as little but zeros.
@@ -22,12 +24,13 @@ class Labelled:
     sheet: Sheet
     rows: Ints
     """The rows of the grid: those of data, and the summaries."""
-    labels: Ints
+    added: dict[str, Any]
+    """The new columns, as Arrow arrays with nulls for the rows that have no cluster."""
     columns: list[int]
     names: list[str]
     """Of those columns."""
-    spare_name: str
-    """For a column that is already called like the new one."""
+    spare_names: dict[str, str]
+    """For columns that are already called like a new one."""
     notes: list[str]
 
     def batches(self) -> Iterator[slice]:
@@ -38,24 +41,40 @@ class Labelled:
                 yield slice(start, start + step)
                 advance(step)
 
-    def labels_in(self, batch: slice) -> list[int | None]:
-        return [None if label == NO_LABEL else label for label in self.labels[batch].tolist()]
+    def added_in(self, batch: slice) -> list[list[Any]]:
+        return [column[batch].to_pylist() for column in self.added.values()]
+
+    def renamed(self, name: str) -> str:
+        return self.spare_names.get(name, name)
 
 
-def labelled_table(data: Data, labels: Ints) -> Labelled:
-    sheet, notes = data.sheet, []
-    by_row = np.full(len(sheet.grid.lines), NO_LABEL)
-    by_row[sheet.rows[data.used]] = labels
-    rows = np.sort(np.concatenate([sheet.rows, sheet.summaries]))
-    columns = list(range(len(sheet.names)))
-    if is_sparse(sheet.grid.values) and len(columns) > _WIDEST_SPARSE:
-        columns = [] if sheet.grid.label is None else [sheet.grid.label]
-        notes.append(f"The rows are written in order, without their {len(data.columns):,} sparse features.")
-    names = sheet.names if any(sheet.names) else sheet.titles
-    spare = f"{COLUMN}_input"
+def _spare_name(name: str, names: list[str]) -> str:
+    spare = f"{name}_input"
     while spare in names:
         spare += "_"
-    if COLUMN in names:
-        notes.append(f"The file's own column {quoted(COLUMN)} is written as {quoted(spare)}.")
-    names = [spare if names[column] == COLUMN else names[column] for column in columns]
-    return Labelled(sheet, rows, by_row[rows], columns, names, spare, notes)
+    return spare
+
+
+def labelled_table(sheet: Sheet, used: Mask, labels: Ints, distances: Floats | None) -> Labelled:
+    """The labels and distances are those of the `used` rows of the sheet."""
+    rows = np.sort(np.concatenate([sheet.rows, sheet.summaries]))
+    indices = np.full(len(sheet.grid.lines), NO_LABEL)
+    indices[sheet.rows[used]] = np.arange(len(labels))
+    taken = pa.array(indices[rows], mask=indices[rows] == NO_LABEL)
+    added = {CLUSTER: pa.array(labels, pa.int64()).take(taken)}
+    if distances is not None:
+        added[DISTANCE] = pa.array(distances, pa.float64()).take(taken)
+    columns, notes = list(range(len(sheet.names))), []
+    if is_sparse(sheet.grid.values) and len(columns) > _WIDEST_SPARSE:
+        columns = [] if sheet.grid.label is None else [sheet.grid.label]
+        n_features = len(sheet.names) - len(columns)
+        notes.append(f"The rows are written in order, without their {n_features:,} sparse features.")
+    names = sheet.names if any(sheet.names) else sheet.titles
+    spare = {name: _spare_name(name, names) for name in added}
+    notes += [
+        f"The file's own column {quoted(name)} is written as {quoted(spare[name])}."
+        for name in added
+        if name in names
+    ]
+    names = [spare.get(names[column], names[column]) for column in columns]
+    return Labelled(sheet, rows, added, columns, names, spare, notes)

@@ -120,5 +120,5 @@ def test_a_damaged_or_newer_model_costs_one_line(aimk):
         Path("model.json").write_text(text)
         (line,) = aimk("assign model.json new.csv", 1).err.splitlines()
         assert line.startswith("aimk: error: model.json: ")
-    Path("model.json").write_text(json.dumps(VERSION_1 | {"version": 2}))
-    assert "newer version 2" in aimk("assign model.json new.csv", 1).err
+    Path("model.json").write_text(json.dumps(VERSION_1 | {"version": 3}))
+    assert "newer version 3" in aimk("assign model.json new.csv", 1).err

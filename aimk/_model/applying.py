@@ -1,0 +1,36 @@
+"""Labels rows with a saved model, for `aimk assign` and `Model.predict` alike."""
+
+from typing import NamedTuple
+
+from aimk._arrays import checked_matrix
+from aimk._files import Doubt, counted, rows_named
+from aimk._model.distances import distances_to_own
+from aimk._types import Floats, Ints, Matrix
+
+FAR_ROWS_ARE_LABELLED = "Each has its nearest cluster."
+
+
+class Assignment(NamedTuple):
+    labels: Ints
+    distances: Floats
+    """From each row to its centre, in the scaled space."""
+
+
+def nearest(X: Matrix, centers: Floats) -> Ints:
+    from aimk._kmeans import nearest_centers  # Imported late, so that a bad file is refused at once.
+
+    return nearest_centers(checked_matrix(X), centers)
+
+
+def assigned(X: Matrix, centers: Floats) -> Assignment:
+    """X is in the scaled space."""
+    labels = nearest(X, centers)
+    return Assignment(labels, distances_to_own(X, centers, labels))
+
+
+def doubts_on_far_rows(lines: Ints, n_rows: int, consequence: str) -> list[str]:
+    """`lines` are those of the rows that lie beyond a model's `far`."""
+    if not len(lines):
+        return []
+    found = f"Far from every centre, and so unlike the rows of the fit: {counted(len(lines), 'row')}"
+    return [Doubt(f"{found} of {n_rows:,} ({rows_named(lines)}). {consequence}")]
