@@ -1,16 +1,22 @@
 """The command line of `aimk`."""
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from aimk._cli.harness import HARNESS_COMMANDS
 
 _FORMATS = (
-    "CSV, xlsx, Parquet, JSON, ARFF, word vectors, LIBSVM, npy or npz, maybe compressed; - is standard input"
+    "CSV, xlsx, Parquet, JSON, ARFF, word vectors, LIBSVM, npy or npz, maybe compressed; "
+    "- is standard input. Or several files, or a folder of Parquet or CSV files, with the same columns"
 )
-_OUT = "write the rows with a `cluster` column (.csv, .tsv, .xlsx, .parquet, .json, .jsonl, or -)"
+_OUT = (
+    "write the rows with a `cluster` column (.csv, .tsv, .xlsx, .parquet, .json, .jsonl, or -); "
+    "for several files, a folder"
+)
 _DISTANCE = "add to --out each row's distance to its centre"
 # The flags of the search, by their names in `Settings`. The options hold only those that were given.
 SEARCH_FLAGS = {"effort": "--effort", "lam": "--lam", "refine": "--no-refine", "sample_size": "--sample-size"}
@@ -61,6 +67,14 @@ def _with_guarded_marks(arguments: Sequence[str]) -> list[str]:
     return guarded
 
 
+class _Out(argparse.Action):
+    """Notes a slash at the end, which asks for a folder, and which a `Path` would drop."""
+
+    def __call__(self, *arguments: Any, **_: Any) -> None:
+        options, text = arguments[1:3]
+        options.out, options.out_is_folder = Path(text), text.endswith(("/", os.sep))
+
+
 def _add_reading_options(command: argparse.ArgumentParser, usual_missing: str) -> None:
     add = command.add_argument_group("reading").add_argument
     purpose = f"rows with empty cells (default: {usual_missing})"
@@ -92,7 +106,7 @@ def _add_column_options(command: argparse.ArgumentParser) -> None:
 
 
 def _add_cluster_options(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", type=Path, metavar="FILE", help=_FORMATS)
+    command.add_argument("files", type=Path, metavar="FILE", nargs="+", help=_FORMATS)
     command.add_argument("-k", type=_k, help="the number of clusters, or a range to try: 2-10")
     command.add_argument(
         "--start",
@@ -102,7 +116,7 @@ def _add_cluster_options(command: argparse.ArgumentParser) -> None:
         help="in place of -k: refit from a saved model, and keep its cluster numbers",
     )
     add = command.add_argument_group("results").add_argument
-    add("--out", type=Path, metavar="FILE", help=_OUT)
+    add("--out", action=_Out, metavar="FILE", help=_OUT)
     add("--distance", action="store_true", help=_DISTANCE)
     add("--centers", type=Path, metavar="FILE", help="write each cluster's size and means (.csv, .tsv, or -)")
     add("--report", type=Path, metavar="FILE", help="write a page that explains the clusters (.html)")
@@ -120,8 +134,8 @@ def _add_cluster_options(command: argparse.ArgumentParser) -> None:
 
 def _add_assign_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("model", type=Path, metavar="MODEL", help="written by `aimk cluster --save`")
-    command.add_argument("file", type=Path, metavar="FILE", help=_FORMATS)
-    command.add_argument("--out", type=Path, metavar="FILE", help=_OUT)
+    command.add_argument("files", type=Path, metavar="FILE", nargs="+", help=_FORMATS)
+    command.add_argument("--out", action=_Out, metavar="FILE", help=_OUT)
     command.add_argument("--distance", action="store_true", help=_DISTANCE)
     _add_reading_options(command, "as in the fit")
 
@@ -147,7 +161,7 @@ def _build_parser() -> argparse.ArgumentParser:
         ("assign", "label the rows of a file with a saved model", _add_assign_options),
     ):
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
-        command.set_defaults(usage_error=command.error)
+        command.set_defaults(usage_error=command.error, out_is_folder=False)
         add_options(command)
     for name, purpose in HARNESS_COMMANDS.items():  # Listed for the help. They parse their own arguments.
         commands.add_parser(name, help=purpose)

@@ -1,61 +1,49 @@
 """`aimk cluster`: read, fit, report."""
 
 from argparse import Namespace
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
-
-from aimk._cli.analysis.fitting import as_predicted, doubts_on_fit, fit_rows
+from aimk._cli.analysis.fitting import as_predicted, checked_k, doubts_on_fit, fit_rows, row_counts
 from aimk._cli.analysis.skew import doubts_on_skew, fill_in_logs, in_logs, log_features
 from aimk._cli.arguments import SEARCH_FLAGS
+from aimk._cli.inputs import Inputs
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.reading import read_by_flags
-from aimk._cli.refit import refit
+from aimk._cli.refit import check_fitting_flags, refit
 from aimk._cli.result import Result
-from aimk._cli.targets import Targets, Writer
+from aimk._cli.targets import Out, Targets, Writer, write_whole
 from aimk._cli.views.summary import centers_text, summary_of
 from aimk._errors import InputError
 from aimk._files import (
     Data,
     Options,
+    Selection,
+    Sheet,
     blaming,
     doubts_on_balance,
+    select,
     variances_of,
-    write_labelled,
 )
-from aimk._model import SavedModel, Scaling, read_model, refuse_negatives
+from aimk._model import SavedModel, Scaling, best_layout, read_model, refuse_negatives
 from aimk._types import MOST_EFFORT
 
 _MOST_KS = 100
-_MOST_CENTER_CELLS = 1 << 27  # 1 GiB, of which the fit and the profiles hold several copies.
-_FAR_FACTOR = (
-    1.5  # A new row is far if it lies this many times as far from its centre as is usual in the fit.
-)
+# A new row is far if it lies this many times as far from its centre as is usual in the fit.
+_FAR_FACTOR = 1.5
 
 
-def _checked_k(k: int | range, data: Data, notes: list[str]) -> int | range:
-    n_rows = data.X.shape[0] if data.weights is None else int(np.count_nonzero(data.weights))
-    rows = f"the number of rows{'' if n_rows == data.X.shape[0] else ' with a weight'}, {n_rows:,}"
-    if isinstance(k, range):
-        if k.start >= n_rows:
-            raise InputError(f"a range for -k must start below {rows}.")
-        if k[-1] >= n_rows:
-            notes.append(f"Tried k only up to {n_rows - 1}, as a silhouette needs more rows than clusters.")
-            k = range(k.start, n_rows)
-    elif not 1 <= k <= n_rows:
-        raise InputError(f"-k must be from 1 to {rows}, not {k}.")
-    largest = k[-1] if isinstance(k, range) else k
-    if largest * data.X.shape[1] > _MOST_CENTER_CELLS:
-        found = f"{largest:,} centres x {data.X.shape[1]:,} features"
-        raise InputError(f"{found} is past the limit of {_MOST_CENTER_CELLS:,} values.")
-    return k
+def _select(options: Namespace, sheet: Sheet, reading: Options) -> Data:
+    data = select(sheet, reading, Selection(options.columns, options.categories, options.weights))
+    return replace(data, X=best_layout(data.X))
 
 
-def _analyse(options: Namespace, data: Data, missing: str) -> Result:
+def _analyse(options: Namespace, inputs: Inputs, data: Data, missing: str) -> Result:
     notes: list[str] = []
-    k = _checked_k(options.k, data, notes)
-    with blaming(options.file):
+    k = checked_k(options.k, *row_counts(data), data.X.shape[1], notes)
+    with blaming(inputs.name):
         logs = log_features(data.sheet, data.recipe.numbers, options.log)
         refuse_negatives(data, logs)
     recipe = fill_in_logs(data, logs, missing)
@@ -100,10 +88,8 @@ def _saved_model(result: Result, options: Namespace, reading: Options) -> SavedM
     )
 
 
-def _writers(result: Result, options: Namespace, reading: Options) -> dict[str, Writer]:
-    def out(stream: BinaryIO, suffix: str | None) -> list[str]:
-        distances = result.distances if options.distance else None
-        return write_labelled(stream, suffix, result.data, result.labels, distances)
+def _writers(result: Result, options: Namespace, reading: Options, title: Path) -> dict[str, Writer]:
+    """Return those of all flags but `--out`."""
 
     def centers(stream: BinaryIO, suffix: str | None) -> None:
         text = centers_text(result.profiles, "\t" if suffix == ".tsv" else ",", stream.isatty())
@@ -120,9 +106,16 @@ def _writers(result: Result, options: Namespace, reading: Options) -> dict[str, 
     def report(stream: BinaryIO, suffix: str | None) -> None:
         from aimk._cli.views.report import report_of
 
-        stream.write(report_of(result, options.file).encode())
+        stream.write(report_of(result, title).encode())
 
-    return {"out": out, "centers": centers, "save": save, "plot": plot, "report": report}
+    return {"centers": centers, "save": save, "plot": plot, "report": report}
+
+
+def _cluster_whole(options: Namespace, inputs: Inputs, start: SavedModel | None) -> tuple[Result, Options]:
+    if start is not None:
+        return refit(options, inputs, start)
+    data, reading = read_by_flags(options, inputs, partial(_select, options))
+    return _analyse(options, inputs, data, reading.missing), reading
 
 
 def cluster(options: Namespace) -> None:
@@ -130,13 +123,22 @@ def cluster(options: Namespace) -> None:
         raise InputError(f"a range for -k may have at most {_MOST_KS} values, not {len(options.k):,}.")
     if "effort" in options and not 0 < options.effort <= MOST_EFFORT:
         raise InputError(f"--effort must be above 0 and at most {MOST_EFFORT:,}, not {options.effort:g}.")
-    targets = Targets(options)
-    if options.model is None:
-        data, reading = read_by_flags(options)
-        result = _analyse(options, data, reading.missing)
+    inputs = Inputs(options)
+    targets = Targets(options, inputs)
+    start = None if options.model is None else read_model(options.model)
+    if start is not None:
+        check_fitting_flags(options, start)
+    inputs.plan(options, targets.out_suffix)
+    out: Out
+    if inputs.is_by_blocks:
+        from aimk._cli.by_blocks import Labelling, cluster_by_blocks
+
+        result, reading, scanner = cluster_by_blocks(options, inputs, start)
+        out = Labelling(scanner, _saved_model(result, options, reading), options.distance).write
     else:
-        result, reading = refit(options, read_model(options.model))
+        result, reading = _cluster_whole(options, inputs, start)
+        out = partial(write_whole, result.data, result.labels, result.distances if options.distance else None)
     doubts = doubts_on_skew(result)
     tell_notes(doubts)
     result.data.sheet.notes.extend(doubts)
-    targets.write(_writers(result, options, reading), summary_of(result))
+    targets.write(out, _writers(result, options, reading, inputs.name), partial(summary_of, result))

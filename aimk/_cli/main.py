@@ -77,7 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _PIPE_CLOSED
     except (MemoryError, ImportError, RuntimeError, ValueError, OSError) as error:
         if _is_lack_of_memory(error):
-            return _fail(f"{options.file}: there is not enough memory for it. Try fewer rows or columns.")
+            return _fail(f"{options.files[0]}: there is not enough memory for it. Try fewer rows or columns.")
         if isinstance(error, ImportError | RuntimeError):
             raise
         return _fail(error)

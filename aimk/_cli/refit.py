@@ -1,6 +1,7 @@
 """`aimk cluster --start`: fit a file from a saved model's centres, in that model's features and scaling."""
 
 from argparse import Namespace
+from collections.abc import Sized
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -8,28 +9,40 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aimk._cli.analysis.drift import Drift
-from aimk._cli.analysis.fitting import fit_rows
+from aimk._cli.analysis.fitting import fit_rows, row_counts
 from aimk._cli.analysis.profiles import feature_means
 from aimk._cli.analysis.skew import in_logs
 from aimk._cli.arguments import SEARCH_FLAGS
+from aimk._cli.inputs import Inputs
 from aimk._cli.messages import tell_notes, working
 from aimk._cli.reading import read_like_model
 from aimk._cli.result import Result
 from aimk._errors import InputError
-from aimk._files import Data, Doubt, Options, counted, listed, quoted, select_like, variances_of
-from aimk._model import SavedModel, assigned, doubts_on_far_rows, refuse_negatives
+from aimk._files import (
+    Data,
+    Doubt,
+    Options,
+    Parts,
+    Sheet,
+    counted,
+    extract,
+    listed,
+    parts_like,
+    quoted,
+    variances_of,
+)
+from aimk._model import SavedModel, assigned, best_layout, doubts_on_far_rows, refuse_negatives
 from aimk._types import Floats, Mask
 
 if TYPE_CHECKING:
-    from aimk._files import Sheet
     from aimk._fit import Fit
 
-_MAX_ITER = 300  # As in KMeans.
-FAR_ROWS_PULL = "They pull the centres, so look for mistakes among them."
+MAX_ITER = 300  # As in KMeans.
+_FAR_ROWS_PULL = "They pull the centres, so look for mistakes among them."
 _FIT_ANEW = "Leave it out, or fit anew without --start."
 
 
-def _check_fitting_flags(options: Namespace, model: SavedModel) -> None:
+def check_fitting_flags(options: Namespace, model: SavedModel) -> None:
     if flags := [flag for name, flag in SEARCH_FLAGS.items() if name in options]:
         raise InputError(
             f"{listed(flags)} cannot go with --start, which runs Lloyd's algorithm from the model's centres."
@@ -45,7 +58,7 @@ def _check_fitting_flags(options: Namespace, model: SavedModel) -> None:
         raise InputError(f"--scale contradicts the model, which is not scaled. {_FIT_ANEW}")
 
 
-def _check_column_flags(options: Namespace, sheet: "Sheet", model: SavedModel) -> None:
+def _check_column_flags(options: Namespace, sheet: Sheet, model: SavedModel) -> None:
     """Refuse flags that select other columns than the model's. Those of its own fit may be repeated."""
 
     def refuse(flag: str, columns: set[int], reason: str) -> None:
@@ -73,17 +86,15 @@ def _check_column_flags(options: Namespace, sheet: "Sheet", model: SavedModel) -
     if options.categories:
         refuse("--categories", categories - as_categories, "also has the category")
     if options.log:
-        logs, given = (
-            found([model.recipe.numbers[at] for at in model.scaling.logs]),
-            set(sheet.find_all(options.log)),
-        )
+        logs = found([model.recipe.numbers[feature] for feature in model.scaling.logs])
+        given = set(sheet.find_all(options.log))
         refuse("--log", given - logs, "takes no logarithm of")
         refuse("--log", logs - given, "also takes the logarithm of")
     if options.weights is not None:
         refuse("--weights", {sheet.find(options.weights)} & categories, "has the category")
 
 
-def _weights_column(options: Namespace, sheet: "Sheet", model: SavedModel) -> str | None:
+def _weights_column(options: Namespace, sheet: Sheet, model: SavedModel) -> str | None:
     if options.weights is not None or model.weights is None:
         return options.weights
     name = quoted(model.weights)
@@ -95,24 +106,30 @@ def _weights_column(options: Namespace, sheet: "Sheet", model: SavedModel) -> st
     return model.weights
 
 
-def _select(options: Namespace, model: SavedModel, sheet: "Sheet", reading: Options) -> Data:
+def refit_parts(options: Namespace, model: SavedModel, sheet: Sheet, reading: Options) -> Parts:
     _check_column_flags(options, sheet, model)
-    weights = _weights_column(options, sheet, model)
-    data = select_like(sheet, model.recipe, reading.missing, weights, reading.label)
+    return parts_like(sheet, model.recipe, _weights_column(options, sheet, model), reading.label)
+
+
+def _select(options: Namespace, model: SavedModel, sheet: Sheet, reading: Options) -> Data:
+    data = extract(sheet, refit_parts(options, model, sheet, reading), reading.missing, model.recipe)
     refuse_negatives(data, model.scaling.logs)
-    return data
+    return replace(data, X=best_layout(data.X))
 
 
-def _check_enough_rows(data: Data, k: int) -> None:
-    n_rows = data.X.shape[0] if data.weights is None else int(np.count_nonzero(data.weights))
+def check_enough_rows(n_all: int, n_rows: int, k: int) -> None:
+    """`n_rows` counts those of all rows that have a weight."""
     if n_rows < k:
-        rows = counted(n_rows, "row") + ("" if n_rows == data.X.shape[0] else " with a weight")
+        rows = counted(n_rows, "row") + ("" if n_rows == n_all else " with a weight")
         raise InputError(f"the model has {k} clusters, and the file only {rows}. `aimk assign` can label it.")
 
 
-def _doubts_on_refit(fit: "Fit", drift: Drift, weights: Floats | None) -> list[str]:
-    is_empty = np.bincount(fit.labels, weights, len(fit.centers)) == 0
-    doubts: list[str] = [
+def doubts_on_refit(
+    fit: "Fit", drift: Drift, cluster_weights: Floats, far_lines: Sized, n_rows: int
+) -> list[str]:
+    is_empty = cluster_weights == 0
+    doubts = doubts_on_far_rows(far_lines, n_rows, _FAR_ROWS_PULL)
+    doubts += [
         Doubt(
             f"Cluster {label} lost all its rows, and was re-seeded at a row far from the other centres. "
             "It keeps its number, but is a new group."
@@ -129,27 +146,26 @@ def _doubts_on_refit(fit: "Fit", drift: Drift, weights: Floats | None) -> list[s
         Doubt(f"Cluster {label} is left empty, and its centre means nothing. Too few rows may be distinct.")
         for label in np.flatnonzero(is_empty)
     ]
-    if fit.n_iter == _MAX_ITER:
-        stop = f"Lloyd's algorithm stopped at its limit of {counted(_MAX_ITER, 'iteration')}"
+    if fit.n_iter == MAX_ITER:
+        stop = f"Lloyd's algorithm stopped at its limit of {counted(MAX_ITER, 'iteration')}"
         doubts.append(Doubt(f"{stop}, and may not have converged. To go on, --save and refit from that."))
     return doubts
 
 
-def _variances_of_usual_rows(data: Data, is_far: Mask) -> Floats:
+def usual_deviations(data: Data, is_far: Mask) -> Floats:
     """Leave out far rows, as one can make any move look small. If most rows are far, they are the usual."""
     weights = np.ones(len(is_far)) if data.weights is None else data.weights
     if 0 < weights[is_far].sum() < weights.sum() / 2:
         data = replace(data, weights=np.where(is_far, 0, weights))
         data.recipe = replace(data.recipe, means=feature_means(data))
-    return variances_of(data)
+    return np.sqrt(variances_of(data))
 
 
-def refit(options: Namespace, model: SavedModel) -> tuple[Result, Options]:
+def refit(options: Namespace, inputs: Inputs, model: SavedModel) -> tuple[Result, Options]:
     """Return the result, and the options with which the file was read."""
-    _check_fitting_flags(options, model)
-    data, reading = read_like_model(options, model, partial(_select, options, model))
+    data, reading = read_like_model(options, inputs, model, partial(_select, options, model))
     k = len(model.centers)
-    _check_enough_rows(data, k)
+    check_enough_rows(*row_counts(data), k)
     # The model's means have filled the missing values. The profiles compare with this file's own.
     data.recipe = replace(model.recipe, means=feature_means(data))
     transformed = in_logs(data, model.scaling.logs)
@@ -157,17 +173,12 @@ def refit(options: Namespace, model: SavedModel) -> tuple[Result, Options]:
     with working("Clustering"):
         initial_labels, initial_distances = assigned(X, model.centers)
         initial_weights = np.bincount(initial_labels, data.weights, k).astype(np.float64)
-        fit = fit_rows(X, data.weights, k, init=model.centers, max_iter=_MAX_ITER)
+        fit = fit_rows(X, data.weights, k, init=model.centers, max_iter=MAX_ITER)
     is_far = initial_distances > model.far
-    drift = Drift(
-        model=model,
-        centers=fit.centers,
-        deviations=np.sqrt(_variances_of_usual_rows(transformed, is_far)),
-        old_shares=initial_weights / initial_weights.sum() if model.shares is None else model.shares,
-        n_reassigned=int(np.count_nonzero(fit.labels != initial_labels)),
-    )
-    doubts = doubts_on_far_rows(data.lines[is_far], len(is_far), FAR_ROWS_PULL)
-    doubts += _doubts_on_refit(fit, drift, data.weights)
+    n_reassigned = int(np.count_nonzero(fit.labels != initial_labels))
+    drift = Drift.of(model, fit.centers, usual_deviations(transformed, is_far), initial_weights, n_reassigned)
+    cluster_weights = np.bincount(fit.labels, data.weights, k).astype(np.float64)
+    doubts = doubts_on_refit(fit, drift, cluster_weights, data.lines[is_far], len(is_far))
     tell_notes(doubts)
     data.sheet.notes.extend(doubts)
     return Result(data, model.recipe, variances, model.scaling, X, fit, model.is_scaled, drift=drift), reading

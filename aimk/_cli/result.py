@@ -74,7 +74,7 @@ class Result:
         distances = self.distances if weights is None else self.distances[weights > 0]
         return float(np.quantile(distances, 1 - UNUSUAL_SHARE, method="higher"))
 
-    def typical_rows(self, label: int, columns: list[int], most: int) -> list[tuple[int, list[str]]]:
+    def typical_rows(self, label: int, columns: list[int], most: int) -> list[tuple[str, list[str]]]:
         """The line and these cells of the rows nearest to a centre, the nearest first."""
         sheet, is_member = self.data.sheet, self.labels == label
         if self.data.weights is not None:
@@ -82,9 +82,7 @@ class Result:
         members = np.flatnonzero(is_member)
         nearest = members[np.argsort(self.distances[members], kind="stable")[:most]]
         typical = []
-        for row in sheet.rows[self.data.used][nearest]:
+        for row, line in zip(sheet.rows[self.data.used][nearest], self.data.lines[nearest], strict=True):
             texts = sheet.grid.source.text(columns, np.array([row]))
-            typical.append(
-                (int(sheet.grid.lines[row]), [" ".join(cells[0].as_py().split()) for cells in texts])
-            )
+            typical.append((str(line), [" ".join(cells[0].as_py().split()) for cells in texts]))
         return typical

@@ -10,12 +10,26 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from aimk._cli.inputs import Inputs
 from aimk._cli.messages import tell, tell_notes, working
+from aimk._cli.out_folder import OutFolder
 from aimk._errors import InputError
-from aimk._files import STANDARD_STREAM, drafting, final_target, provisionally_in_place
+from aimk._files import (
+    STANDARD_STREAM,
+    Data,
+    drafting,
+    final_target,
+    folder,
+    provisionally_in_place,
+    write_labelled,
+)
+from aimk._types import Floats, Ints
 
 Writer = Callable[[BinaryIO, str | None], list[str] | None]
 """Takes the stream and the file's suffix, which is None for standard output. It may return notes."""
+Destination = OutFolder | tuple[BinaryIO, str | None]
+Out = Callable[[Destination], list[str]]
+"""The writer of `--out`, which takes a folder as well."""
 
 _SUFFIXES = {
     "out": (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".json", ".jsonl", ""),
@@ -44,6 +58,15 @@ def _check_unlocked(flag: str, target: Path) -> None:
             target.open("r+b").close()
 
 
+def _check_parent(flag: str, target: Path) -> None:
+    place = final_target(target)
+    parent = next((parent for parent in place.parents if parent.exists()), place)
+    if not (parent.is_dir() and os.access(parent, os.W_OK)):
+        raise InputError(
+            f"--{flag} {target} cannot be written, as {parent} is no folder that you may write to."
+        )
+
+
 def _check_file(flag: str, target: Path, inputs: list[Path]) -> None:
     if target.suffix.lower() not in _SUFFIXES[flag]:
         raise InputError(
@@ -56,11 +79,7 @@ def _check_file(flag: str, target: Path, inputs: list[Path]) -> None:
     if final_target(target).is_symlink():
         raise InputError(f"--{flag} {target} is a symbolic link that leads back to itself.")
     _check_unlocked(flag, target)
-    folder = next(parent for parent in final_target(target).parents if parent.exists())
-    if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise InputError(
-            f"--{flag} {target} cannot be written, as {folder} is no folder that you may write to."
-        )
+    _check_parent(flag, target)
 
 
 def _is_same_file(target: Path, source: Path) -> bool:
@@ -72,33 +91,86 @@ def _is_same_file(target: Path, source: Path) -> bool:
         return False
 
 
+def _check_not_read_back(flag: str, target: Path, inputs: Inputs) -> None:
+    place = final_target(target)
+    for given in inputs.folders:
+        is_inside = place.is_relative_to(final_target(given)) or final_target(target.parent).is_relative_to(
+            final_target(given)
+        )
+        if is_inside and (folder.is_data_name(place.name) or folder.is_data_name(target.name)):
+            raise InputError(
+                f"--{flag} {target} lies in {given}, and so would be read as input. Give a file outside it."
+            )
+
+
+def _is_out_a_folder(options: Namespace, inputs: Inputs) -> bool:
+    out = options.out
+    if out is None or (inputs.given == [STANDARD_STREAM] and not options.out_is_folder):
+        return False
+    if inputs.given == [STANDARD_STREAM]:
+        raise InputError("standard input has no name for a file in a folder, so --out must be a file.")
+    if options.out_is_folder or (out != STANDARD_STREAM and out.is_dir()):
+        return True
+    # A folder of Parquet files is often named like one of them.
+    is_file_name = out == STANDARD_STREAM or out.suffix.lower() in set(_SUFFIXES["out"]) - {"", ".parquet"}
+    if is_file_name and not inputs.is_one_file:
+        raise InputError(f"--out must be a folder, which gets a labelled file for each input, not {out}.")
+    return not inputs.is_one_file
+
+
+def write_whole(data: Data, labels: Ints, distances: Floats | None, destination: Destination) -> list[str]:
+    """With its first arguments given, this is the `Out` of a table that was read whole."""
+    if isinstance(destination, OutFolder):
+        return destination.write_whole(data, labels, distances)
+    return write_labelled(*destination, data, labels, distances)
+
+
 class Targets:
-    def __init__(self, options: Namespace) -> None:
+    def __init__(self, options: Namespace, inputs: Inputs) -> None:
         """Refuses a target that cannot be written, or that would destroy an input or another target."""
-        if options.model == options.file == STANDARD_STREAM:
+        if options.model == inputs.name == STANDARD_STREAM:
             raise InputError("the model and the file cannot both come from standard input.")
         self.paths: dict[str, Path] = {
             flag: path for flag in _SUFFIXES if (path := getattr(options, flag, None))
         }
+        self._folder = None
+        if _is_out_a_folder(options, inputs):
+            _check_parent("out", options.out)
+            self._folder = OutFolder(self.paths.pop("out"), inputs)
         flags: dict[Path, str] = {}
+        sources = [file.path for file in inputs.files]
         for flag, target in self.paths.items():
             if target != STANDARD_STREAM or flag == "plot":
                 keeps_model = options.model is not None and flag != "save"  # A refit may replace its model.
-                _check_file(flag, target, [options.file, options.model] if keeps_model else [options.file])
+                _check_file(flag, target, [*sources, options.model] if keeps_model else sources)
+                _check_not_read_back(flag, target, inputs)
+                if self._folder and self._folder.holds(target):
+                    raise InputError(
+                        f"--{flag} {target} lies in --out, which is only for the labelled files."
+                    )
             if flags.setdefault(final_target(target), flag) != flag:
                 raise InputError(f"--{flags[final_target(target)]} and --{flag} both name {target}.")
+
+    @property
+    def out_suffix(self) -> str | None:
+        """That of `--out`, if that is one file."""
+        return self.paths["out"].suffix.lower() if "out" in self.paths else None
 
     def _put_in_place(self, drafts: Mapping[str, Path]) -> None:
         """Replace all targets, or none. The model is last, as it may replace the refit's input."""
         for flag in drafts:  # A file may have been opened during the fit.
             _check_unlocked(flag, self.paths[flag])
         with ExitStack() as placed:
+            if self._folder:
+                with _naming("out", self._folder.path):
+                    placed.enter_context(self._folder.provisionally_in_place())
             for flag, draft in drafts.items():
                 with _naming(flag, self.paths[flag]):
                     placed.enter_context(provisionally_in_place(draft, final_target(self.paths[flag])))
 
-    def write(self, writers: Mapping[str, Writer], summary: str) -> None:
+    def write(self, out: Out, others: Mapping[str, Writer], summary: Callable[[], str]) -> None:
         """Writes each target with the writer for its flag, and prints the summary."""
+        writers: dict[str, Writer] = {"out": lambda stream, suffix: out((stream, suffix)), **others}
         files = {flag: path for flag, path in self.paths.items() if path != STANDARD_STREAM}
         piped = self.paths.keys() - files.keys()
         notes: list[str] = []
@@ -109,6 +181,10 @@ class Targets:
                     drafts[flag] = cleanup.enter_context(drafting(final_target(path)))
                     with drafts[flag].open("wb") as stream:
                         notes += writers[flag](stream, path.suffix.lower()) or []
+            if self._folder:
+                with _naming("out", self._folder.path), working("Writing --out"):
+                    cleanup.enter_context(self._folder.drafting())
+                    notes += out(self._folder)
             try:
                 for flag in piped:
                     notes += writers[flag](sys.stdout.buffer, None) or []
@@ -117,7 +193,7 @@ class Targets:
                 self._put_in_place(drafts)
                 raise
             self._put_in_place(drafts)
-        print(summary, file=sys.stderr if piped else sys.stdout, flush=True)
-        tell_notes(notes)
-        for path in files.values():
+        print(summary(), file=sys.stderr if piped else sys.stdout, flush=True)
+        tell_notes(dict.fromkeys(notes))
+        for path in [*([self._folder.path] if self._folder else []), *files.values()]:
             tell("wrote", path)

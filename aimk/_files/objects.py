@@ -9,12 +9,12 @@ import pyarrow as pa
 from scipy import sparse
 
 from aimk._errors import InputError
+from aimk._files.finding import find_table
 from aimk._files.formats.arrays import sparse_grid
 from aimk._files.formats.columnar import grid_of_table
 from aimk._files.grid import grid_of_array
 from aimk._files.model import Options, Recipe
 from aimk._files.sheet import Sheet
-from aimk._files.table.layout import find_table
 from aimk._files.wording import counted, listed, quoted
 
 
@@ -59,7 +59,7 @@ def _sparse_grid(X: Any, recipe: Recipe) -> Any:
 
 def _array_grid(X: Any, recipe: Recipe) -> Any:
     if isinstance(X, np.ma.MaskedArray):
-        X = X.astype(object).filled(np.nan)
+        X = np.where(np.ma.getmaskarray(X), np.nan, X.data)
     X = np.asarray(X, object if isinstance(X, list | tuple | pd.DataFrame) else None)
     if X.ndim == 1 and len(recipe.columns) == 1:
         X = X[:, None]

@@ -1,5 +1,6 @@
 """Labels rows with a saved model, for `aimk assign` and `Model.predict` alike."""
 
+from collections.abc import Sized
 from typing import NamedTuple
 
 from aimk._arrays import checked_matrix
@@ -28,7 +29,7 @@ def assigned(X: Matrix, centers: Floats) -> Assignment:
     return Assignment(labels, distances_to_own(X, centers, labels))
 
 
-def doubts_on_far_rows(lines: Ints, n_rows: int, consequence: str) -> list[str]:
+def doubts_on_far_rows(lines: Sized, n_rows: int, consequence: str) -> list[str]:
     """`lines` are those of the rows that lie beyond a model's `far`."""
     if not len(lines):
         return []

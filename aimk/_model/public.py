@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from aimk._files import Doubt, blaming, counted, listed, read_bytes, select_like, sheet_of_object
+from aimk._errors import InputError
+from aimk._files import Doubt, blaming, counted, folder, listed, read_bytes, select_like, sheet_of_object
 from aimk._model.applying import FAR_ROWS_ARE_LABELLED, assigned, doubts_on_far_rows
 from aimk._model.logarithms import refuse_negatives
 from aimk._model.saved import parse_model
@@ -45,7 +46,12 @@ class Model:
             sheet = sheet_of_object(X, model.recipe, model.reading)
             if sheet is None:
                 return np.empty(0, np.int64)
-            data = select_like(sheet, model.recipe, model.reading.missing)
+            try:
+                data = select_like(sheet, model.recipe, model.reading.missing)
+            except InputError:
+                if folder.has_no_usable_row(sheet, model.recipe, model.reading.missing):
+                    return np.full(len(sheet.grid.lines), -1, np.int64)  # As each would get among others.
+                raise
         refuse_negatives(data, model.scaling.logs)
         found = assigned(model.scaling.apply(best_layout(data.X)), model.centers)
         far_lines = data.lines[found.distances > model.far]

@@ -27,6 +27,19 @@ class Drift:
     n_reassigned: int
     """The rows whose cluster is not that of their nearest old centre."""
 
+    @classmethod
+    def of(
+        cls,
+        model: SavedModel,
+        centers: Floats,
+        deviations: Floats,
+        initial_weights: Floats,
+        n_reassigned: int,
+    ) -> "Drift":
+        """`initial_weights` are those of the new rows under the model's centres."""
+        old_shares = initial_weights / initial_weights.sum() if model.shares is None else model.shares
+        return cls(model, centers, deviations, old_shares, n_reassigned)
+
     @cached_property
     def _features(self) -> list[str]:
         return self.model.recipe.features

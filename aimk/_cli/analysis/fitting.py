@@ -6,13 +6,41 @@ the kernels are imported late, so that a bad file is refused at once.
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from aimk._arrays import checked_matrix
-from aimk._files import Doubt, counted
+from aimk._errors import InputError
+from aimk._files import Data, Doubt, counted
 from aimk._model import nearest
 from aimk._types import Floats, Matrix
 
 if TYPE_CHECKING:
     from aimk._fit import Fit
+
+_MOST_CENTER_CELLS = 1 << 27  # 1 GiB, of which the fit and the profiles hold several copies.
+
+
+def row_counts(data: Data) -> tuple[int, int]:
+    """Return the number of rows, and of those that have a weight."""
+    return data.X.shape[0], data.X.shape[0] if data.weights is None else int(np.count_nonzero(data.weights))
+
+
+def checked_k(k: int | range, n_all: int, n_rows: int, n_features: int, notes: list[str]) -> int | range:
+    """`n_rows` counts those of all rows that have a weight."""
+    rows = f"the number of rows{'' if n_rows == n_all else ' with a weight'}, {n_rows:,}"
+    if isinstance(k, range):
+        if k.start >= n_rows:
+            raise InputError(f"a range for -k must start below {rows}.")
+        if k[-1] >= n_rows:
+            notes.append(f"Tried k only up to {n_rows - 1}, as a silhouette needs more rows than clusters.")
+            k = range(k.start, n_rows)
+    elif not 1 <= k <= n_rows:
+        raise InputError(f"-k must be from 1 to {rows}, not {k}.")
+    largest = k[-1] if isinstance(k, range) else k
+    if largest * n_features > _MOST_CENTER_CELLS:
+        found = f"{largest:,} centres x {n_features:,} features"
+        raise InputError(f"{found} is past the limit of {_MOST_CENTER_CELLS:,} values.")
+    return k
 
 
 def fit_rows(X: Matrix, weights: Floats | None, k: int, /, **settings: Any) -> "Fit":

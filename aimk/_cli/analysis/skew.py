@@ -100,7 +100,8 @@ def _advice(profiles: Profiles, clusters: list[int], lowest: Floats, is_refit: b
     skewed = sorted(set(high) - set(profiles.logs))
     if usable := [numbers[feature] for feature in skewed if lowest[feature] >= 0]:
         flag = f"--log {shlex.quote(','.join(usable))}"
-        return f"Check them for mistakes. If the values are right, {'fit anew with' if is_refit else 'try'} {flag}"
+        verb = "fit anew with" if is_refit else "try"
+        return f"Check them for mistakes. If the values are right, {verb} {flag}"
     if skewed:
         names = listed([quoted(numbers[feature]) for feature in skewed])
         return f"Check them for mistakes. --log draws in large values, but {names} also has negative ones."

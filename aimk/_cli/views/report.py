@@ -73,7 +73,7 @@ def report_of(result: Result, file: Path) -> str:
         finalize=lambda value: harmless(value) if type(value) is str else value,
     )
     return environment.get_template("report.html").render(
-        title="standard input" if file == STANDARD_STREAM else file.name,
+        title="standard input" if file == STANDARD_STREAM else file.name or file.resolve().name,
         result=result,
         profiles=profiles,
         summary=summary,

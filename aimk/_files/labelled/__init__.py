@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from typing import BinaryIO
 
-from aimk._files.labelled.as_text import write_delimited
+from aimk._files.labelled.as_text import TextWriter
 from aimk._files.labelled.as_typed import write_json, write_json_lines, write_parquet
 from aimk._files.labelled.as_workbook import write_workbook
+from aimk._files.labelled.by_blocks import BlockWriter, write_without_rows
 from aimk._files.labelled.table import Labelled, labelled_table
 from aimk._files.model import Data
 from aimk._types import Floats, Ints
+
+__all__ = ["BlockWriter", "write_labelled", "write_without_rows"]
 
 _WRITERS: dict[str, Callable[[BinaryIO, Labelled], None]] = {
     ".xlsx": write_workbook,
@@ -25,6 +28,7 @@ def write_labelled(
     table = labelled_table(data.sheet, data.used, labels, distances)
     if suffix in _WRITERS:
         _WRITERS[suffix](stream, table)
-    else:
-        write_delimited(stream, table, suffix)
-    return table.notes
+        return table.notes
+    text = TextWriter(stream, suffix)
+    text.write(table)
+    return table.notes + text.notes

@@ -31,7 +31,9 @@ def _delimiter(own: str | None, suffix: str | None) -> str:
     return own
 
 
-class _Writer:
+class _Lines:
+    """Makes the bytes of a table: first those of its header, and then those of its rows in batches."""
+
     def __init__(self, table: Labelled, delimiter: str, has_decimal_commas: bool) -> None:
         self.table, self.delimiter, self.has_decimal_commas = table, delimiter, has_decimal_commas
         self.n_escaped = 0
@@ -125,18 +127,35 @@ def _for_terminal(piece: bytes) -> bytes:
     return "\n".join("\t".join(map(harmless, line.split("\t"))) for line in lines).encode()
 
 
-def write_delimited(stream: BinaryIO, table: Labelled, suffix: str | None) -> None:
+class TextWriter:
     """A text file keeps its encoding. Standard output, which has no suffix, gets UTF-8."""
-    grid = table.sheet.grid
-    has_decimal_commas = DISTANCE in table.added and evident_mark([table.sheet]) == ","
-    writer, source = _Writer(table, _delimiter(grid.delimiter, suffix), has_decimal_commas), grid.source
-    if isinstance(source, DelimitedSource) and writer.delimiter == grid.delimiter:
-        pieces = writer.copied(source)
-    else:
-        pieces = writer.spelled_anew()
-    if isinstance(source, DelimitedSource) and suffix is not None:
-        pieces = source.file.encoded(pieces)
-    stream.writelines(map(_for_terminal, pieces) if stream.isatty() else pieces)
-    if writer.n_escaped:
-        cells = counted(writer.n_escaped, "cell")
-        table.notes.append(f"Put an apostrophe before {cells} that a spreadsheet would run as a formula.")
+
+    def __init__(self, stream: BinaryIO, suffix: str | None) -> None:
+        self._stream, self._suffix = stream, suffix
+        self._has_begun = self._has_decimal_commas = False
+        self._n_escaped = 0
+
+    def write(self, table: Labelled) -> None:
+        """Write the rows of a table, or of its next block."""
+        grid, source = table.sheet.grid, table.sheet.grid.source
+        if DISTANCE in table.added and not self._has_begun:
+            self._has_decimal_commas = evident_mark([table.sheet]) == ","
+        lines = _Lines(table, _delimiter(grid.delimiter, self._suffix), self._has_decimal_commas)
+        if isinstance(source, DelimitedSource) and lines.delimiter == grid.delimiter:
+            pieces = lines.copied(source)
+        else:
+            pieces = lines.spelled_anew()
+        if self._has_begun:
+            next(pieces)  # The header.
+            lines.n_escaped = 0
+        if isinstance(source, DelimitedSource) and self._suffix is not None:
+            pieces = source.file.encoded(pieces)
+        self._stream.writelines(map(_for_terminal, pieces) if self._stream.isatty() else pieces)
+        self._has_begun = True
+        self._n_escaped += lines.n_escaped
+
+    @property
+    def notes(self) -> list[str]:
+        cells = counted(self._n_escaped, "cell")
+        note = f"Put an apostrophe before {cells} that a spreadsheet would run as a formula."
+        return [note] if self._n_escaped else []

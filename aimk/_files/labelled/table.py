@@ -48,7 +48,7 @@ class Labelled:
         return self.spare_names.get(name, name)
 
 
-def _spare_name(name: str, names: list[str]) -> str:
+def spare_name(name: str, names: list[str]) -> str:
     spare = f"{name}_input"
     while spare in names:
         spare += "_"
@@ -70,7 +70,7 @@ def labelled_table(sheet: Sheet, used: Mask, labels: Ints, distances: Floats | N
         n_features = len(sheet.names) - len(columns)
         notes.append(f"The rows are written in order, without their {n_features:,} sparse features.")
     names = sheet.names if any(sheet.names) else sheet.titles
-    spare = {name: _spare_name(name, names) for name in added}
+    spare = {name: spare_name(name, names) for name in added}
     notes += [
         f"The file's own column {quoted(name)} is written as {quoted(spare[name])}."
         for name in added

@@ -1,0 +1,170 @@
+"""`--out FOLDER`: a labelled file for each input, in a folder that appears only when all are whole."""
+
+import bz2
+import gzip
+import json
+import lzma
+import os
+import re
+import shutil
+import socket
+import uuid
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from aimk._cli.inputs import Inputs
+from aimk._errors import InputError
+from aimk._files import Data, copy_access, final_target, folder, write_labelled, write_without_rows
+from aimk._progress import stage
+from aimk._types import Floats, Ints
+
+_COMPRESSORS: dict[str, Any] = {
+    ".gz": lambda raw: gzip.GzipFile("", "wb", 6, raw, mtime=0),
+    ".bz2": lambda raw: bz2.BZ2File(raw, "wb"),
+    ".xz": lambda raw: lzma.LZMAFile(raw, "wb"),  # noqa: SIM115
+}
+_OTHER_FORMATS = (".xlsx", ".json", ".jsonl")
+_WRITTEN_AS_CSV = (".npy", ".npz", ".mat", ".arff", ".vec", ".zip")
+_LEFT_BY_FILE_MANAGERS = (".DS_Store", "Thumbs.db", "desktop.ini")
+
+
+def _output_name(name: Path) -> Path:
+    """A partition key that is called like a new column gives way to it, as a column does."""
+    folders = [re.sub("^(cluster|distance)=", r"\1_input=", part) for part in name.parent.parts]
+    return Path(*folders, name.name + (".csv" if name.suffix.lower() in _WRITTEN_AS_CSV else ""))
+
+
+def _host() -> str:
+    return f"{zlib.crc32(socket.gethostname().encode()):08x}"
+
+
+class OutFolder:
+    def __init__(self, path: Path, inputs: Inputs) -> None:
+        """Refuse a folder that would lose a file, or be read as input."""
+        self.path, self._target, self._inputs = path, final_target(path), inputs
+        self._names = [_output_name(file.name) for file in inputs.files]
+        self._prefix = f".{self._target.name[:50]}{folder.UNFINISHED}{_host()}-"
+        self._draft = self._hidden_name()
+        if len(set(self._names)) < len(self._names):
+            raise self._refusal("would get two files of one name. Rename one of the inputs")
+        for given in inputs.folders:
+            if self._target.is_relative_to(final_target(given)):
+                raise self._refusal(
+                    f"lies in {given}, and so would be read as input. Give a folder outside it"
+                )
+        for file in inputs.files:
+            if self.holds(file.path):
+                raise self._refusal(f"holds the input {file.path}. Give another folder")
+        if os.path.ismount(self._target) or Path.cwd().is_relative_to(self._target):
+            raise self._refusal(
+                "cannot be replaced, as it is the current folder or a mount point. Name one inside it"
+            )
+        self._check_content()
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(f"--out {self.path} {reason}.")
+
+    def _hidden_name(self) -> Path:
+        return self._target.parent / f"{self._prefix}{os.getpid()}-{uuid.uuid4().hex[:8]}"
+
+    def holds(self, path: Path) -> bool:
+        return final_target(path).is_relative_to(self._target)
+
+    def _check_content(self) -> None:
+        """Only an earlier result is replaced, and only if each of its files is written anew."""
+        if not os.path.lexists(self._target):
+            return
+        if not self._target.is_dir():
+            raise self._refusal("is no folder, and several files need one")
+        written = {*self._names, Path(folder.MARKER)} if folder.is_labelled_folder(self._target) else set()
+        for path in sorted(self._target.rglob("*")):
+            is_kept = (path.is_symlink() or not path.is_dir()) and path.name not in _LEFT_BY_FILE_MANAGERS
+            if is_kept and (name := path.relative_to(self._target)) not in written:
+                raise self._refusal(f"holds {name}, which would be lost. Give a new or an empty folder")
+
+    def _remove_leftovers(self) -> None:
+        """Remove the drafts of runs on this machine that were killed."""
+        import psutil
+
+        for path in self._target.parent.iterdir():
+            owner = path.name.removeprefix(self._prefix).partition("-")[0]
+            if path.name.startswith(self._prefix) and owner.isdecimal() and not psutil.pid_exists(int(owner)):
+                shutil.rmtree(path, ignore_errors=True)
+
+    @contextmanager
+    def drafting(self) -> Iterator[Path]:
+        """Yield the hidden folder that `open` writes to, and remove whatever is left there at the end."""
+        try:
+            self._draft.mkdir(parents=True)
+            self._remove_leftovers()
+            if self._target.exists():
+                copy_access(self._target, self._draft)
+            yield self._draft
+        finally:
+            shutil.rmtree(self._draft, ignore_errors=True)
+
+    @contextmanager
+    def provisionally_in_place(self) -> Iterator[None]:
+        """Mark the draft as complete and put it in place. Bring back what was there if the block fails."""
+        self._check_content()
+        marker = {
+            "format": folder.MARKER_FORMAT,
+            "version": 1,
+            "files": [name.as_posix() for name in self._names],
+        }
+        (self._draft / folder.MARKER).write_text(json.dumps(marker, indent=2) + "\n", encoding="utf-8")
+        old = self._hidden_name()
+        try:
+            if self._target.exists():
+                self._target.rename(old)
+            self._draft.rename(self._target)
+            yield
+        except BaseException:
+            if not self._draft.exists():
+                self._target.rename(self._draft)
+            if old.exists():
+                old.rename(self._target)
+            raise
+        shutil.rmtree(old, ignore_errors=True)
+
+    @contextmanager
+    def open(self, file: int) -> Iterator[tuple[BinaryIO, str]]:
+        """Yield the stream for one input, compressed as its name says, and the suffix of its format."""
+        path = self._draft / self._names[file]
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            stream = stack.enter_context(path.open("xb"))
+            if compressor := _COMPRESSORS.get(path.suffix.lower()):
+                stream, path = stack.enter_context(compressor(stream)), path.with_suffix("")
+            suffix = path.suffix.lower()
+            if suffix == ".parquet" or self._inputs.extents[file].is_parquet:
+                yield stream, ".parquet"
+            else:
+                yield stream, suffix if suffix in _OTHER_FORMATS else ""  # Text keeps its own delimiter.
+
+    def write_without_rows(self, file: int, has_distances: bool) -> None:
+        with self.open(file) as (stream, suffix):
+            write_without_rows(stream, self._inputs.files[file].path, suffix == ".parquet", has_distances)
+
+    def write_whole(self, data: Data, labels: Ints, distances: Floats | None) -> list[str]:
+        """Write each input that was read whole, and return notes on what had to change."""
+        notes: list[str] = []
+        first_row = first_label = 0
+        with stage("Writing the files", len(self._names)) as advance:
+            for file in range(len(self._names)):
+                if (sheet := self._inputs.own_sheets.get(file)) is None:
+                    self.write_without_rows(file, distances is not None)
+                    continue
+                own = replace(data, sheet=sheet, used=data.used[first_row : first_row + len(sheet.rows)])
+                span = slice(first_label, first_label + int(own.used.sum()))
+                with self.open(file) as (stream, suffix):
+                    notes += write_labelled(
+                        stream, suffix, own, labels[span], None if distances is None else distances[span]
+                    )
+                first_row, first_label = first_row + len(sheet.rows), span.stop
+                advance(1)
+        return notes

@@ -1,0 +1,67 @@
+"""Writes one labelled file from its blocks, as Parquet or as text."""
+
+import codecs
+from pathlib import Path
+from types import TracebackType
+from typing import Any, BinaryIO, Self
+
+import pyarrow as pa
+
+from aimk._files.folder.extents import opened_parquet
+from aimk._files.formats.dialect import find_dialect
+from aimk._files.labelled.as_text import TextWriter
+from aimk._files.labelled.as_typed import arrow_table, with_added
+from aimk._files.labelled.table import CLUSTER, DISTANCE, labelled_table, spare_name
+from aimk._files.opening import read_bytes
+from aimk._files.sheet import Sheet
+from aimk._types import Floats, Ints, Mask
+
+
+class BlockWriter:
+    """Each block of a Parquet file becomes a row group. Without a suffix, the stream is standard output."""
+
+    def __init__(self, stream: BinaryIO, suffix: str | None) -> None:
+        self._stream, self._parquet = stream, None
+        self._text = None if suffix == ".parquet" else TextWriter(stream, suffix)
+        self._notes: dict[str, None] = {}
+
+    def write(self, sheet: Sheet, used: Mask, labels: Ints, distances: Floats | None) -> None:
+        import pyarrow.parquet
+
+        table = labelled_table(sheet, used, labels, distances)
+        self._notes |= dict.fromkeys(table.notes)
+        if self._text is not None:
+            self._text.write(table)
+            return
+        whole: Any = arrow_table(table)
+        self._parquet = writer = self._parquet or pyarrow.parquet.ParquetWriter(self._stream, whole.schema)
+        writer.write_table(whole)
+
+    @property
+    def notes(self) -> list[str]:
+        """On what had to change."""
+        return [*self._notes, *(self._text.notes if self._text else [])]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: type[BaseException] | BaseException | TracebackType | None) -> None:
+        if self._parquet is not None:
+            self._parquet.close()
+
+
+def write_without_rows(stream: BinaryIO, source: Path, is_parquet: bool, has_distances: bool) -> None:
+    """Write the columns of a file that has no rows, and the new ones."""
+    added = {CLUSTER: pa.array([], pa.int64())} | (
+        {DISTANCE: pa.array([], pa.float64())} if has_distances else {}
+    )
+    if is_parquet:
+        import pyarrow.parquet
+
+        with opened_parquet(source) as file:
+            own = file.schema_arrow.empty_table()
+        spare_names = {name: spare_name(name, own.column_names) for name in added}
+        pyarrow.parquet.write_table(with_added(own, added, spare_names), stream)
+    elif (header := read_bytes(source).strip(b"\r\n")).removeprefix(codecs.BOM_UTF8).strip():
+        delimiter = find_dialect(header.decode(errors="replace"), None).delimiter.encode()
+        stream.write(delimiter.join([header, *map(str.encode, added)]) + b"\n")
