@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from aimk._cli.analysis.fitting import as_predicted, checked_k, doubts_on_fit, fit_rows, row_counts
-from aimk._cli.analysis.skew import doubts_on_skew, fill_in_logs, in_logs, log_features
+from aimk._cli.analysis.skew import doubts_on_skew, fill_in_logs, in_logs, log_features, with_far_row
 from aimk._cli.arguments import SEARCH_FLAGS
 from aimk._cli.inputs import Inputs
 from aimk._cli.messages import tell_notes, working
@@ -49,7 +49,7 @@ def _analyse(options: Namespace, inputs: Inputs, data: Data, missing: str) -> Re
     recipe = fill_in_logs(data, logs, missing)
     transformed = in_logs(data, logs)
     variances = variances_of(transformed)
-    notes += doubts_on_balance(transformed, variances, options.scale)
+    notes += with_far_row(doubts_on_balance(transformed, variances, options.scale), transformed, variances)
     tell_notes(notes)
     scaling = Scaling.of(transformed, variances, options.scale, logs)
     del transformed

@@ -9,7 +9,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from aimk._errors import InputError
-from aimk._files.finding import find_table
+from aimk._files.folder.blocks import sheet_of_part
 from aimk._files.formats.arrays import sparse_grid
 from aimk._files.formats.columnar import grid_of_table
 from aimk._files.grid import grid_of_array
@@ -85,4 +85,4 @@ def sheet_of_object(X: Any, recipe: Recipe, options: Options) -> Sheet | None:
         grid = grid_of_table(pa.table(X))
     else:
         grid = _sparse_grid(X, recipe) if sparse.issparse(X) else _array_grid(X, recipe)
-    return find_table(grid, options)
+    return sheet_of_part(grid, options, ())

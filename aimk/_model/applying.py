@@ -1,5 +1,6 @@
 """Labels rows with a saved model, for `aimk assign` and `Model.predict` alike."""
 
+import re
 from collections.abc import Sized
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from aimk._model.distances import distances_to_own
 from aimk._types import Floats, Ints, Matrix
 
 FAR_ROWS_ARE_LABELLED = "Each has its nearest cluster."
+_ADVICE_ON_ROWS = re.compile(r"[.;] --(ignore|keep) '?row:.*")
 
 
 class Assignment(NamedTuple):
@@ -27,6 +29,11 @@ def assigned(X: Matrix, centers: Floats) -> Assignment:
     """X is in the scaled space."""
     labels = nearest(X, centers)
     return Assignment(labels, distances_to_own(X, centers, labels))
+
+
+def without_advice_on_rows(notes: list[str]) -> list[str]:
+    """Cut the reader's advice to use `--ignore` or `--keep`, as only a fit has those."""
+    return [type(note)(_ADVICE_ON_ROWS.sub(".", note)) for note in notes]
 
 
 def doubts_on_far_rows(lines: Sized, n_rows: int, consequence: str) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from aimk._errors import InputError
 from aimk._files import Doubt, blaming, counted, folder, listed, read_bytes, select_like, sheet_of_object
-from aimk._model.applying import FAR_ROWS_ARE_LABELLED, assigned, doubts_on_far_rows
+from aimk._model.applying import FAR_ROWS_ARE_LABELLED, assigned, doubts_on_far_rows, without_advice_on_rows
 from aimk._model.logarithms import refuse_negatives
 from aimk._model.saved import parse_model
 from aimk._model.scaling import best_layout
@@ -55,7 +55,8 @@ class Model:
         refuse_negatives(data, model.scaling.logs)
         found = assigned(model.scaling.apply(best_layout(data.X)), model.centers)
         far_lines = data.lines[found.distances > model.far]
-        for note in sheet.notes + doubts_on_far_rows(far_lines, len(found.labels), FAR_ROWS_ARE_LABELLED):
+        far = doubts_on_far_rows(far_lines, len(found.labels), FAR_ROWS_ARE_LABELLED)
+        for note in without_advice_on_rows(sheet.notes) + far:
             if isinstance(note, Doubt):
                 warnings.warn(str(note), UserWarning, stacklevel=2)
         labels = np.full(len(sheet.grid.lines), -1, np.int64)

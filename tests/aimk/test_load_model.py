@@ -58,6 +58,7 @@ def test_frames_go_by_name_and_arrays_by_position(fitted, frame, missing):
     assert pickle.loads(pickle.dumps(model)).predict(frame[4:5]).tolist() == labels[4:5]
     assert model.predict(frame[:0]).tolist() == []
     assert model.predict(frame[3:4]).tolist() == labels[3:4]
+    assert model.predict([[None] * 3]).tolist() == [-1]
 
 
 def test_models_of_files_without_names(fitted):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 HANDFUL = 10
 _HANDFUL_SHARE = 0.2  # Of the average cluster. In a small file, ten rows are an ordinary one.
 _MOST_CLUSTERS_NAMED = 5
+_FAR_ROW_SHARE = 0.9
 
 
 def log_features(sheet: "Sheet", numbers: list[str], entries: Sequence[str]) -> tuple[int, ...]:
@@ -75,6 +76,19 @@ def in_logs(data: Data, logs: Sequence[int]) -> Data:
     return data
 
 
+def with_far_row(doubts: list[str], data: Data, variances: Floats) -> list[str]:
+    """Add to a warning that one feature decides the distance, if one row is the cause. Scaling is no cure."""
+    if not doubts or data.X.shape[0] <= HANDFUL:
+        return doubts
+    feature = int(variances[: len(data.recipe.numbers)].argmax())
+    squares = np.square(dense_columns(data.X, [feature])[:, 0] - data.recipe.means[feature])
+    squares *= 1 if data.weights is None else data.weights
+    if squares.max() <= _FAR_ROW_SHARE * squares.sum():
+        return doubts
+    found = f"row {data.lines[squares.argmax()]} alone makes up most of the variance"
+    return [Doubt(f"{doubts[0]} But first check for a mistake: {found} of {quoted(data.features[feature])}.")]
+
+
 def _doubts_on_logs(recipe: Recipe, logs: Sequence[int], highest: Floats) -> list[str]:
     if names := [quoted(recipe.numbers[feature]) for feature in logs if 0 < highest[feature] < 1]:
         found = f"--log takes log(1 + x), which hardly changes {listed(names)}, where all values are below 1"
@@ -101,11 +115,11 @@ def _advice(profiles: Profiles, clusters: list[int], lowest: Floats, is_refit: b
     if usable := [numbers[feature] for feature in skewed if lowest[feature] >= 0]:
         flag = f"--log {shlex.quote(','.join(usable))}"
         verb = "fit anew with" if is_refit else "try"
-        return f"Check them for mistakes. If the values are right, {verb} {flag}"
+        return f"Check for mistakes. If the values are right, {verb} {flag}"
     if skewed:
         names = listed([quoted(numbers[feature]) for feature in skewed])
-        return f"Check them for mistakes. --log draws in large values, but {names} also has negative ones."
-    return "Check them for mistakes." + ("" if profiles.logs else " For skewed columns, there is --log.")
+        return f"Check for mistakes. --log draws in large values, but {names} also has negative ones."
+    return "Check for mistakes." + ("" if profiles.logs else " For skewed columns, there is --log.")
 
 
 def _doubts_on_handfuls(result: Result, clusters: list[int], lowest: Floats) -> list[str]:

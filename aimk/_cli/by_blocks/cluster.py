@@ -56,7 +56,7 @@ def _scanner(
     scanner = folder.Scanner(inputs.file_set, sheet, parts, reading.missing, recipe)
     if start is None and not options.columns:
         sheet.notes.append(
-            f"The columns were judged on {len(sheet.rows):,} rows from the start of each file."
+            f"The columns were judged on the first rows of each file, {len(sheet.rows):,} in all."
         )
         scanner.watch_empty_columns(sheet.find_all(options.ignore))
     scanner.check_heads()

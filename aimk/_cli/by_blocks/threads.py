@@ -16,11 +16,13 @@ from aimk._progress import stage
 
 Result = TypeVar("Result")
 
-_MOST_THREADS = 6  # Each takes up to 200 MB while it parses a block.
+_MOST_THREADS = 4
+# All threads together get this much memory, and each needs this much to parse and write a block.
+_BUDGET_BYTES, _BYTES_PER_THREAD = 1200 << 20, 250 << 20
 
 
 @contextmanager
-def on_threads() -> Iterator[Event]:
+def on_threads(most: int = _MOST_THREADS) -> Iterator[Event]:
     """Yield an event that is set on leaving. Any cluster that the user has configured is not used."""
     import dask
 
@@ -28,7 +30,7 @@ def on_threads() -> Iterator[Event]:
     # The reader silences NumPy's warnings for a while, which does not work on several threads at once.
     with (
         warnings.catch_warnings(action="ignore", category=RuntimeWarning),
-        ThreadPoolExecutor(min(thread_count(), _MOST_THREADS)) as pool,
+        ThreadPoolExecutor(max(1, min(thread_count(), most))) as pool,
         dask.config.set(scheduler="threads", pool=pool, num_workers=None),
     ):
         try:
@@ -51,7 +53,8 @@ def each_file(
 ) -> tuple[list[Result], folder.Findings]:
     """Call `work` with the index and the blocks of each file. Return its results, and what the scan found."""
     files = scanner.files
-    with stage(title, sum(extent.n_rows for extent in files.extents)) as advance, on_threads() as is_over:
+    most = _BUDGET_BYTES // (_BYTES_PER_THREAD + max(extent.page_bytes for extent in files.extents))
+    with stage(title, sum(extent.n_rows for extent in files.extents)) as advance, on_threads(most) as is_over:
 
         def blocks_of(file: int, found: folder.Findings) -> Any:
             for rows in scanner.scan(file, found):

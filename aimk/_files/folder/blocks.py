@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Generator, Iterator
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -77,9 +78,11 @@ def sheet_of_part(
     return sheet
 
 
-def _batches_joined(file: Any, n_bytes: int) -> Iterator[Any]:
+def _batches_joined(file: Any, n_bytes: int) -> Generator[Any, None, None]:
     """Yield Arrow tables of about this size. Only the batches themselves show how large their texts are."""
     about = file.metadata
+    if not about.num_rows:
+        return
     group = max(map(about.row_group, range(about.num_row_groups)), key=lambda group: group.num_rows)
     n_cells = sum(group.column(at).num_values for at in range(group.num_columns))
     row_bytes = max(group.total_byte_size, _BYTES_PER_CELL * n_cells, 1) / group.num_rows
@@ -96,9 +99,9 @@ def _batches_joined(file: Any, n_bytes: int) -> Iterator[Any]:
 
 
 def parquet_blocks(path: Path, options: Options, n_bytes: int) -> Iterator[Sheet]:
-    with opened_parquet(path) as file:
-        offset = 0
-        for table in _batches_joined(file, n_bytes) if file.metadata.num_rows else ():
+    offset = 0
+    with opened_parquet(path) as file, closing(_batches_joined(file, n_bytes)) as tables:
+        for table in tables:
             if sheet := sheet_of_part(grid_of_table(table), options, (), offset):
                 yield sheet
             offset += table.num_rows

@@ -12,6 +12,7 @@ from aimk._files.opening import DAMAGE, DECOMPRESSORS
 _PROBE_BYTES = 1 << 20
 _BYTES_PER_CELL = 8
 _READ_BUFFER_BYTES = 1 << 16
+_PAGE_BYTES, _PAGES_HELD = 1 << 20, 3  # The size is the usual writers' default.
 
 
 class Extent(NamedTuple):
@@ -21,6 +22,8 @@ class Extent(NamedTuple):
     file_bytes: int
     """Of the file, or of its text if that is compressed."""
     is_parquet: bool = False
+    page_bytes: int = 0
+    """What Arrow holds while it reads: a page and the dictionary of each column."""
 
 
 @contextmanager
@@ -48,13 +51,25 @@ def opened_parquet(path: Path) -> Iterator[Any]:
         raise InputError(f"the Parquet file is damaged or cut off ({error}).") from error
 
 
+def release_memory() -> None:
+    """Hand freed pages back to the system. The allocator would keep them for the thread that used them."""
+    import pyarrow as pa
+
+    pa.default_memory_pool().release_unused()
+
+
 def _parquet_extent(path: Path, file_bytes: int) -> Extent:
     with opened_parquet(path) as file:
-        about, n_bytes = file.metadata, 0
+        about, n_bytes, page_bytes = file.metadata, 0, 0
         for group in map(about.row_group, range(about.num_row_groups)):
-            n_cells = sum(group.column(at).num_values for at in range(group.num_columns))
-            n_bytes += max(group.total_byte_size, _BYTES_PER_CELL * n_cells)
-        return Extent(n_bytes, about.num_rows, file_bytes, is_parquet=True)
+            columns = list(map(group.column, range(group.num_columns)))
+            n_bytes += max(
+                group.total_byte_size, _BYTES_PER_CELL * sum(column.num_values for column in columns)
+            )
+            page_bytes = max(
+                page_bytes, sum(min(column.total_uncompressed_size, _PAGE_BYTES) for column in columns)
+            )
+        return Extent(n_bytes, about.num_rows, file_bytes, True, _PAGES_HELD * page_bytes)
 
 
 def extent_of(path: Path) -> Extent:
@@ -68,6 +83,8 @@ def extent_of(path: Path) -> Extent:
         raise InputError(f"cannot be read: {error.strerror or error}.") from error
     except DAMAGE as error:
         raise InputError(f"the compressed data is damaged or cut off ({error}).") from error
+    if not probe and path.suffix.lower() == ".parquet":  # Even a table without rows has a footer.
+        raise InputError("the Parquet file is cut off: it has no bytes.")
     if probe.startswith(PARQUET_MAGIC) and b"\0" in probe and not is_packed:
         return _parquet_extent(path, file_bytes)
     n_lines = probe.count(b"\n") or probe.count(b"\r")

@@ -11,7 +11,7 @@ from aimk._errors import InputError
 from aimk._files.cells import PLAIN, STORED, TEXT
 from aimk._files.decimal_mark import evident_mark
 from aimk._files.folder.blocks import is_delimited, parquet_blocks, sheet_of_part, text_blocks
-from aimk._files.folder.extents import Extent
+from aimk._files.folder.extents import Extent, release_memory
 from aimk._files.folder.joining import FileLines, Part, excerpt, joined
 from aimk._files.folder.listing import InputFile
 from aimk._files.folder.notes import FileNotes
@@ -76,12 +76,7 @@ class FileSet:
         self._can_be_cut = list(map(can_be_cut, files, extents))
         self._expected, self._options = [*expected, *filter(None, [options.label])], options
         self._headers: dict[int, bool] = {}
-        if options.decimal is None and not options.strict:
-            # One file or block may show no more than 1,234. The mark that others show then settles it.
-            self._options = replace(options, decimal=".")
-            heads = self._heads([at for at, extent in enumerate(extents) if not extent.is_parquet])
-            self._options = replace(options, decimal=evident_mark(heads.values()))
-        self._head_of = self._heads(range(len(files)))
+        self._head_of = self._heads_with_one_mark()
         if not self._head_of:
             raise InputError(
                 "no file has any rows of data."
@@ -94,6 +89,7 @@ class FileSet:
         self._keys = [key for key in files[self._first].keys if first_head.named(key) is None]
         self.names = names + self._keys
         self._check_heads()
+        release_memory()
 
     def _sheets(self, file: int, n_bytes: int | None) -> Generator[Sheet, None, None]:
         """Yield the blocks of a file, or all of it as one if `n_bytes` is None."""
@@ -118,11 +114,11 @@ class FileSet:
         n_rows = 1 + _HEAD_CELLS // (len(sheet.names) * len(self.files))
         return excerpt(sheet, np.arange(min(n_rows, len(sheet.rows))))
 
-    def _heads(self, files: Sequence[int]) -> dict[int, Sheet]:
+    def _heads(self) -> dict[int, Sheet]:
         """Return the first rows of those that have any."""
         heads: dict[int, Sheet] = {}
-        with stage("Checking the files", len(files)) as advance:
-            for file in files:
+        with stage("Checking the files", len(self.files)) as advance:
+            for file in range(len(self.files)):
                 head, first = self._head(file), next(iter(heads.values()), None)
                 if (
                     head
@@ -140,6 +136,17 @@ class FileSet:
                     self._headers.setdefault(file, any(head.names))
                 advance(1)
         return heads
+
+    def _heads_with_one_mark(self) -> dict[int, Sheet]:
+        """One file or block may show no more than 1,234. The decimal mark that others show then settles it."""
+        options = self._options
+        if options.decimal is not None or options.strict:
+            return self._heads()
+        self._options = replace(options, decimal=".")  # With a mark, no number is refused as ambiguous.
+        heads = self._heads()
+        self._options = replace(options, decimal=evident_mark(heads.values()))
+        are_stored = all(extent.is_parquet for extent in self.extents) and self._options.decimal is None
+        return heads if self._options.decimal == "." or are_stored else self._heads()
 
     def _differing(self, how: str) -> InputError:
         return InputError(f"its columns differ from those of {self.paths[self._first]}: {how}.")
@@ -223,6 +230,7 @@ class FileSet:
         for own in self._sheets(file, BLOCK_BYTES):
             common = joined([self._part(own, file)._replace(file=0)], self.names, ())
             yield Block(own, common)
+        release_memory()
 
     def stacked(self, excerpts: Sequence[tuple[int, Sheet]]) -> Sheet:
         """Join excerpts of the common sheets, each of which comes with its file."""

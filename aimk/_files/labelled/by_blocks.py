@@ -2,7 +2,6 @@
 
 import codecs
 from pathlib import Path
-from types import TracebackType
 from typing import Any, BinaryIO, Self
 
 import pyarrow as pa
@@ -16,26 +15,39 @@ from aimk._files.opening import read_bytes
 from aimk._files.sheet import Sheet
 from aimk._types import Floats, Ints, Mask
 
+# A row group ends at either. Smaller ones would give a wide file more metadata than memory can hold.
+_GROUP_ROWS, _GROUP_BYTES = 1 << 15, 1 << 26
+
 
 class BlockWriter:
-    """Each block of a Parquet file becomes a row group. Without a suffix, the stream is standard output."""
+    """Without a suffix, the stream is standard output."""
 
     def __init__(self, stream: BinaryIO, suffix: str | None) -> None:
-        self._stream, self._parquet = stream, None
+        self._stream = stream
         self._text = None if suffix == ".parquet" else TextWriter(stream, suffix)
+        self._parquet: Any = None
+        self._group: list[Any] = []
         self._notes: dict[str, None] = {}
 
-    def write(self, sheet: Sheet, used: Mask, labels: Ints, distances: Floats | None) -> None:
+    def _write_group(self) -> None:
         import pyarrow.parquet
 
+        group, self._group = pa.concat_tables(self._group), []
+        self._parquet = self._parquet or pyarrow.parquet.ParquetWriter(self._stream, group.schema)
+        self._parquet.write_table(group)
+
+    def write(self, sheet: Sheet, used: Mask, labels: Ints, distances: Floats | None) -> None:
         table = labelled_table(sheet, used, labels, distances)
         self._notes |= dict.fromkeys(table.notes)
         if self._text is not None:
             self._text.write(table)
             return
-        whole: Any = arrow_table(table)
-        self._parquet = writer = self._parquet or pyarrow.parquet.ParquetWriter(self._stream, whole.schema)
-        writer.write_table(whole)
+        self._group.append(arrow_table(table))
+        if (
+            sum(map(len, self._group)) >= _GROUP_ROWS
+            or sum(part.nbytes for part in self._group) >= _GROUP_BYTES
+        ):
+            self._write_group()
 
     @property
     def notes(self) -> list[str]:
@@ -45,9 +57,13 @@ class BlockWriter:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *failure: type[BaseException] | BaseException | TracebackType | None) -> None:
-        if self._parquet is not None:
-            self._parquet.close()
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        try:
+            if self._group and failure is None:
+                self._write_group()
+        finally:
+            if self._parquet is not None:
+                self._parquet.close()
 
 
 def write_without_rows(stream: BinaryIO, source: Path, is_parquet: bool, has_distances: bool) -> None:

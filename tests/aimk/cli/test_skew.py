@@ -9,6 +9,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
+from scipy.spatial.distance import cdist
+from sklearn.datasets import make_blobs
+from sklearn.metrics import silhouette_score
 
 
 @pytest.fixture
@@ -65,6 +68,14 @@ def test_only_a_model_that_an_older_release_would_misapply_has_the_new_version(a
         assert "the model is damaged" in aimk("assign m.json spending.csv", 1).err
 
 
+def test_a_model_keeps_its_marks_of_missing_values(aimk, spending):
+    spending.loc[4, "visits"] = -999
+    spending.to_csv("fit.csv", index=False)
+    aimk("cluster fit.csv -k 3 --na -999 --na -- --missing drop --decimal . --save m.json")
+    Path("new.csv").write_text("spend;visits;n\n1,5;2;1\n1;-999;1\n1;--;1\n1;gone;1\n")
+    assert "Dropped 3 rows" in aimk("assign m.json new.csv --na gone").err
+
+
 def test_a_refit_keeps_the_logarithms(aimk, spending):
     aimk("cluster spending.csv -k 3 --columns spend --log spend --save m.json --out a.csv")
     spending.assign(spend=(1 + spending.spend) * 1.5 - 1).to_csv("later.csv", index=False)
@@ -102,14 +113,24 @@ def test_a_sparse_file_is_logged_as_the_dense_one(aimk):
 
 
 def test_a_handful_of_rows_is_named_with_advice_that_works(aimk, spending):
-    assert (
-        "has only 2 rows (rows 10, 22). Check them for mistakes. If the values are right, try --log spend"
-        in (aimk("cluster spending.csv -k 3").err)
+    assert "has only 2 rows (rows 10, 22). Check for mistakes. If the values are right, try --log spend" in (
+        aimk("cluster spending.csv -k 3").err
     )
     spending.assign(spend=spending.spend - 1).to_csv("negative.csv", index=False)
     assert "'spend' also has negative ones" in aimk("cluster negative.csv -k 3").err
     spending.assign(n=np.where(spending.spend > 5e4, 100, 1)).to_csv("heavy.csv", index=False)
     assert "has only" not in aimk("cluster heavy.csv -k 2 --weights n").err
+
+
+def test_a_far_value_is_named_and_spoils_no_silhouette(aimk):
+    X = np.r_[make_blobs(60, 2, centers=[[0, 0], [10, 0], [5, 9]], random_state=0)[0], [[1e12, 0]]]
+    pd.DataFrame(X, columns=["x", "y"]).to_csv("far.csv", index=False)
+    printed = aimk("cluster far.csv -k 2-4")
+    assert "row 62 alone makes up most of the variance of 'x'" in printed.err
+    assert "has only 1 row (row 62)" in printed.err
+    aimk("cluster far.csv -k 4 --out out.csv")
+    expected = silhouette_score(cdist(X, X), pd.read_csv("out.csv").cluster, metric="precomputed")
+    assert printed.out.splitlines()[3].split()[2] == f"{expected:.3f}"
 
 
 @pytest.mark.parametrize("source", ["csv", "xlsx", "parquet", "jsonl"])
