@@ -19,7 +19,7 @@ from aimk._files import (
     sheet_in,
 )
 
-# A run in memory takes up to six times the size of its data.
+# A run in memory takes several times the size of its data.
 SUITS_MEMORY = 1 << 28
 _ONE_FILE_FACTOR = 4  # One file need not be joined with others, and is quicker to fit whole.
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", "")

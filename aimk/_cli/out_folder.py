@@ -138,10 +138,11 @@ class OutFolder:
         path.parent.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
             stream = stack.enter_context(path.open("xb"))
-            if compressor := _COMPRESSORS.get(path.suffix.lower()):
+            is_parquet = self._inputs.extents[file].is_parquet  # Then .gz only names the codec inside it.
+            if not is_parquet and (compressor := _COMPRESSORS.get(path.suffix.lower())):
                 stream, path = stack.enter_context(compressor(stream)), path.with_suffix("")
             suffix = path.suffix.lower()
-            if suffix == ".parquet" or self._inputs.extents[file].is_parquet:
+            if suffix == ".parquet" or is_parquet:
                 yield stream, ".parquet"
             else:
                 yield stream, suffix if suffix in _OTHER_FORMATS else ""  # Text keeps its own delimiter.

@@ -31,7 +31,9 @@ def fitted(tmp_path, monkeypatch):
 @pytest.fixture
 def frame(fitted):
     generator = np.random.RandomState(0)
-    frame = pd.DataFrame({"age": generator.randint(18, 80, 40), "spend": generator.lognormal(4, 1, 40).round(2)})
+    frame = pd.DataFrame(
+        {"age": generator.randint(18, 80, 40), "spend": generator.lognormal(4, 1, 40).round(2)}
+    )
     frame["plan"] = generator.choice(["free", "pro"], 40)
     frame.loc[3, "spend"] = frame.loc[9, "plan"] = None
     frame.to_csv("in.csv", index=False)

@@ -44,6 +44,7 @@ def test_a_table_of_the_paper_is_checked(harness):
     harness.run("check=table6", status=1)
 
 
+@pytest.mark.filterwarnings("ignore:Far from every centre")
 def test_a_saved_model_assigns_as_it_did():
     assigned = pd.read_csv("model/assigned.csv")
     assigned.drop(columns="cluster").to_csv("new.csv", index=False)

@@ -1,10 +1,11 @@
 """`aimk cluster` by blocks."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,7 +36,7 @@ from aimk._files import (
     doubts_on_balance,
     folder,
 )
-from aimk._fit import Settings
+from aimk._fit import Settings, check_fit_settings
 from aimk._model import SavedModel, Scaling, assigned, logged, nearest, unlogged
 from aimk._types import Floats
 
@@ -66,7 +67,7 @@ def _scanner(
 def _read(
     scanner: folder.Scanner, inputs: Inputs, spill: Spill, logs: tuple[int, ...]
 ) -> tuple[list[Piece], list[folder.Sample], folder.Findings]:
-    """Parse all files into the spill, and draw each row into the sample with the same probability."""
+    """Parse all files into the spill, and sample the rows that have a weight, each with one probability."""
     n_rows = sum(extent.n_rows for extent in inputs.extents)
     probability = min(SAMPLE_ROWS / max(n_rows, 1), _SAMPLE_BYTES / inputs.n_bytes)
 
@@ -79,11 +80,13 @@ def _read(
         for rows in blocks:
             refuse_negatives_in(rows, scanner.parts.numbers, logs)
             pieces += spill.store(rows.values)
-            drawn = np.flatnonzero(generator.random(len(rows.values.lines)) < probability)
+            weights = rows.values.weights
+            counted = np.arange(len(rows.values.lines)) if weights is None else np.flatnonzero(weights)
+            drawn = counted[generator.random(len(counted)) < probability]
             if len(drawn):
                 samples.append(scanner.sample(file, rows, drawn))
-            elif len(rows.values.lines) and not spare:  # In case so few rows are usable that none is drawn.
-                spare.append(scanner.sample(file, rows, np.arange(1)))
+            elif len(counted) and not spare:  # In case so few rows are usable that none is drawn.
+                spare.append(scanner.sample(file, rows, counted[:1]))
         return pieces, samples, spare
 
     outcomes, found = each_file(scanner, read, "Reading")
@@ -116,10 +119,8 @@ def _prepare(
     sheet.notes.extend(scanner.notes_on(found))
     with blaming(inputs.name):
         categories = scanner.categories(found)
-        chunks, fills = (
-            Chunks(spill, pieces, len(numbers), categories),
-            None if start is None else start.recipe.means,
-        )
+        chunks = Chunks(spill, pieces, len(numbers), categories)
+        fills = None if start is None else start.recipe.means
         moments: Moments = chunks.reduce(
             fills, lambda chunk: Moments.of(logged(chunk.X, logs), chunk.weights), Moments.plus, "Scaling"
         )
@@ -138,9 +139,13 @@ def _prepare(
     )
 
 
+def _search_flags(options: Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in SEARCH_FLAGS if name in options}
+
+
 def _settings(options: Namespace, rows: _Prepared) -> tuple[Settings, Comparison | None]:
     """A range of k is tried on the sample."""
-    search = {name: getattr(options, name) for name in SEARCH_FLAGS if name in options}
+    search = _search_flags(options)
     sample, n_features = rows.sample, rows.chunks.n_features
     if not isinstance(options.k, range):
         checked_k(options.k, rows.moments.n_rows, rows.moments.n_counted, n_features, sample.sheet.notes)
@@ -213,6 +218,8 @@ def cluster_by_blocks(
     """Return the result, the options with which the files were read, and what reads them again."""
     select = partial(_scanner, options, inputs, start)
     if start is None:
+        largest_k = options.k[-1] if isinstance(options.k, range) else options.k
+        check_fit_settings(Settings(largest_k, **_search_flags(options)), sys.maxsize)  # Before any reading.
         scanner, reading = read_by_flags(options, inputs, select)
     else:
         scanner, reading = read_like_model(options, inputs, start, select)

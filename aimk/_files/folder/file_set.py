@@ -138,7 +138,7 @@ class FileSet:
         return heads
 
     def _heads_with_one_mark(self) -> dict[int, Sheet]:
-        """One file or block may show no more than 1,234. The decimal mark that others show then settles it."""
+        """One file or block may show no more than 1,234. The decimal mark that others show settles that."""
         options = self._options
         if options.decimal is not None or options.strict:
             return self._heads()

@@ -24,6 +24,7 @@ _DATA_NAME = re.compile(
     r"(.*\.(parquet|parq|pq|csv|tsv)|(part-([mr]-)?)?\d[\d_]*)(\.gz|\.bz2|\.xz)?", re.I | re.S
 )
 _BOOKKEEPING_NAME = re.compile(r"([._]|~\$).*|.*(\.crc|_\$folder\$)|thumbs\.db|desktop\.ini", re.I | re.S)
+_JOB_FILE_NAME = re.compile(r"_SUCCESS|_(common_)?metadata|_temporary|_(started|committed)_\d+|.*\.crc")
 _PARTITION = re.compile(r"([^=]+)=(.*)", re.S)
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
@@ -98,12 +99,15 @@ def _files_in(folder: Path, notes: list[str]) -> list[Path]:
 
 
 def expanded(paths: Sequence[Path]) -> list[Path]:
-    """Replace patterns such as `*.csv` by their matches, as Windows' shells do not."""
+    """Replace patterns such as `*.csv` by their matches, as Windows' shells do not.
+
+    Among several, leave out the likes of `_SUCCESS`, which a pattern such as `folder/*` finds too.
+    """
     found: list[Path] = []
     for path in paths:
         matches = [] if os.path.lexists(path) else sorted(glob.glob(str(path)))  # noqa: PTH207
         found += list(map(Path, matches)) or [path]
-    return found
+    return [path for path in found if not _JOB_FILE_NAME.fullmatch(path.name)] or found
 
 
 def _refuse_repeats(files: Sequence[Path]) -> None:

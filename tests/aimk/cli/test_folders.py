@@ -197,12 +197,13 @@ def test_files_may_differ_in_order_format_and_what_their_values_suggest(aimk, ei
     Path("b.csv").write_text("YEAR;x\n1,5;9.000,5\n2,5;9.100\n")
     Path("c.csv").write_text("x;year\n")
     Path("d.csv").touch()
-    pd.DataFrame({"x": [1000.0], "year": [2022]}, index=[[7]]).to_parquet("e.parquet")
-    printed = aimk("cluster *.csv e.parquet -k 2 --out out --centers centers.txt")
+    pd.DataFrame({"x": [1000.0], "year": [2022]}, index=[[7]]).to_parquet("e.parquet.gz")
+    printed = aimk("cluster *.csv e.parquet.gz -k 2 --out out --centers centers.txt")
     assert "No rows in c.csv, d.csv" in printed.err
     assert_allclose(pd.read_csv("centers.txt")[["x", "year"]], [[3100 / 3, 2021], [9050.25, 2]])
     assert Path("out/b.csv").read_text() == "YEAR;x;cluster\n1,5;9.000,5;1\n2,5;9.100;1\n"
     assert Path("out/c.csv").read_text() == "x;year;cluster\n"
+    assert pd.read_parquet("out/e.parquet.gz").cluster.tolist() == [0]
 
 
 @pytest.mark.parametrize(
@@ -292,6 +293,7 @@ def test_nothing_is_lost_or_read_back(aimk, frame):
     }.items():
         assert cause in aimk(f"cluster {arguments} -k 3", 1).err
     assert everything() == before
+    assert "600 rows" in aimk("cluster out/* -k 3").out
     shutil.rmtree("mine")
     assert "600 rows" in aimk("cluster . -k 3").out
     aimk("cluster data/part-11.csv -k 3 --out one/")
