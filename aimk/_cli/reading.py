@@ -1,24 +1,19 @@
-"""Reads the file of a command: by its flags, or as a saved model's own file was read."""
+"""Reads the files of a command: by its flags, or as a saved model's own file was read."""
 
-import re
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
-from aimk._cli.analysis.scaling import best_layout
+from aimk._cli.inputs import Inputs
 from aimk._cli.messages import tell_notes, working
-from aimk._cli.saved import READING, SavedModel
 from aimk._errors import InputError
-from aimk._files import Data, Options, Selection, blaming, read_bytes, select, sheet_in
+from aimk._files import Data, Options, Sheet, blaming, folder
+from aimk._model import READING, SavedModel, without_advice_on_rows
 
-if TYPE_CHECKING:
-    from aimk._files import Sheet
-
-Selector = Callable[["Sheet", Options], Data]
-# For `aimk assign`, which has neither option.
-_ADVICE_ON_ROWS = re.compile(r"[.;] --(ignore|keep) '?row:.*")
+Selected = TypeVar("Selected", Data, folder.Scanner)
+Selector = Callable[[Sheet, Options], Selected]
 
 
 def _given(options: Namespace) -> dict[str, Any]:
@@ -27,17 +22,19 @@ def _given(options: Namespace) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def read_by_flags(options: Namespace) -> tuple[Data, Options]:
-    """Return the features that the flags select, and the options with which they were read."""
+def read_by_flags(
+    options: Namespace, inputs: Inputs, select_from: Selector[Selected]
+) -> tuple[Selected, Options]:
+    """Return what `select_from` takes from the table, and the options with which that was read."""
     sheet, reading = None, Options(**_given(options))
     try:
-        with blaming(options.file), working("Finding the table"):
-            sheet = sheet_in(read_bytes(options.file), reading)
-            data = select(sheet, reading, Selection(options.columns, options.categories, options.weights))
+        with working("Finding the table"):
+            sheet = inputs.sheet(reading)
+            inputs.release_content()
+            with blaming(inputs.name):
+                return select_from(sheet, reading), reading
     finally:  # What was left out may be the cause of an error.
         tell_notes(sheet.notes if sheet else [])
-    data.X = best_layout(data.X)
-    return data, reading
 
 
 def _flag(name: str, value: Any) -> str:
@@ -48,13 +45,18 @@ def _flag(name: str, value: Any) -> str:
     return "--strict" if name == "strict" else f"--{name} {value}"
 
 
-def _read_like(options: Namespace, model: SavedModel, select_from: Selector) -> tuple[Data, Options]:
-    given, content = _given(options), read_bytes(options.file)
+def _read_like(
+    options: Namespace, inputs: Inputs, model: SavedModel, select_from: Selector[Selected]
+) -> tuple[Selected, Options]:
+    given: dict[str, Any] = _given(options)
+    given["na"] = tuple(dict.fromkeys([*model.reading.na, *given.get("na", ())]))
     detected = replace(Options(missing=model.reading.missing), **given)
     remembered = replace(model.reading, **given)
 
-    def read(reading: Options) -> Data:
-        return select_from(sheet_in(content, reading, model.recipe.columns), reading)
+    def read(reading: Options) -> Selected:
+        sheet = inputs.sheet(reading, model.recipe.columns)
+        with blaming(inputs.name):
+            return select_from(sheet, reading)
 
     if remembered != detected:
         with suppress(InputError):
@@ -66,14 +68,15 @@ def _read_like(options: Namespace, model: SavedModel, select_from: Selector) -> 
     return read(detected), detected
 
 
-def read_like_model(options: Namespace, model: SavedModel, select_from: Selector) -> tuple[Data, Options]:
-    """Return the features that `select_from` takes from the file, and the options with which it was read.
+def read_like_model(
+    options: Namespace, inputs: Inputs, model: SavedModel, select_from: Selector[Selected]
+) -> tuple[Selected, Options]:
+    """Return what `select_from` takes from the table, and the options with which that was read.
 
     Those are the model's own, if they work. Next month's file may be saved another way.
     """
-    with blaming(options.file), working("Finding the table"):
-        data, reading = _read_like(options, model, select_from)
-    notes = data.sheet.notes
-    tell_notes(notes if "keep" in options else [type(note)(_ADVICE_ON_ROWS.sub(".", note)) for note in notes])
-    data.X = best_layout(data.X)
+    with working("Finding the table"):
+        data, reading = _read_like(options, inputs, model, select_from)
+    inputs.release_content()
+    tell_notes(data.sheet.notes if "keep" in options else without_advice_on_rows(data.sheet.notes))
     return data, reading

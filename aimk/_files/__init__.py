@@ -2,7 +2,8 @@
 
 Reading goes from bytes (`opening`, `decoding`) through a grid of cells (`formats`) and the table in it
 (`finding`, `table`, `sheet`) to features (`features`). `reader` joins those steps, and `labelled` writes
-the table back. `as_written` reads a small table whose digits matter.
+the table back. `as_written` reads a small table whose digits matter. `folder` reads several files as one
+table, and has public names of its own.
 """
 
 from importlib import import_module
@@ -12,38 +13,59 @@ from aimk._files.as_written import Cell, WrittenRows, rows_as_written, stored_nu
 from aimk._files.decoding import decode
 from aimk._files.formats.libsvm import read_libsvm
 from aimk._files.limits import MOST_BYTES
-from aimk._files.model import Category, Data, Options, Recipe, Selection, is_sparse, row_batches
+from aimk._files.model import Category, Data, Options, Parts, Recipe, Selection, is_sparse, row_batches
 from aimk._files.numbers import DASHES, MISSING_WORDS, parse_exact
 from aimk._files.opening import STANDARD_STREAM, blaming, is_zip, read_bytes
 from aimk._files.variances import doubts_on_balance, variances_of
 from aimk._files.wording import Doubt, counted, folded, harmless, listed, quoted, rows_named, shortened
-from aimk._files.writing import csv_text, replacing, unguarded, write_csv, write_text
+from aimk._files.writing import (
+    copy_access,
+    csv_text,
+    drafting,
+    final_target,
+    provisionally_in_place,
+    replacing,
+    unguarded,
+    write_csv,
+    write_text,
+)
 
 if TYPE_CHECKING:
-    from aimk._files.categories import key_of
-    from aimk._files.labelled import write_labelled
-    from aimk._files.reader import read_data, select, select_like, sheet_in
+    from aimk._files.categories import MOST_LEVELS, key_of
+    from aimk._files.features import extract
+    from aimk._files.labelled import BlockWriter, write_labelled, write_without_rows
+    from aimk._files.objects import sheet_of_object
+    from aimk._files.reader import parts_like, read_data, select, select_like, sheet_in
     from aimk._files.sheet import Sheet
+    from aimk._files.table.columns import assign_parts
 
 __all__ = [
     "DASHES",
     "MISSING_WORDS",
     "MOST_BYTES",
+    "MOST_LEVELS",
     "STANDARD_STREAM",
+    "BlockWriter",
     "Category",
     "Cell",
     "Data",
     "Doubt",
     "Options",
+    "Parts",
     "Recipe",
     "Selection",
     "Sheet",
     "WrittenRows",
+    "assign_parts",
     "blaming",
+    "copy_access",
     "counted",
     "csv_text",
     "decode",
     "doubts_on_balance",
+    "drafting",
+    "extract",
+    "final_target",
     "folded",
     "harmless",
     "is_sparse",
@@ -51,6 +73,8 @@ __all__ = [
     "key_of",
     "listed",
     "parse_exact",
+    "parts_like",
+    "provisionally_in_place",
     "quoted",
     "read_bytes",
     "read_data",
@@ -62,6 +86,7 @@ __all__ = [
     "select",
     "select_like",
     "sheet_in",
+    "sheet_of_object",
     "shortened",
     "stored_number",
     "unguarded",
@@ -69,12 +94,19 @@ __all__ = [
     "write_csv",
     "write_labelled",
     "write_text",
+    "write_without_rows",
 ]
 
 # Loaded on first use, as they need Arrow.
-_HOMES = {"key_of": "categories", "write_labelled": "labelled", "Sheet": "sheet"} | dict.fromkeys(
-    ("read_data", "select", "select_like", "sheet_in"), "reader"
-)
+_HOMES = {
+    **dict.fromkeys(("MOST_LEVELS", "key_of"), "categories"),
+    **dict.fromkeys(("BlockWriter", "write_labelled", "write_without_rows"), "labelled"),
+    **dict.fromkeys(("parts_like", "read_data", "select", "select_like", "sheet_in"), "reader"),
+    "Sheet": "sheet",
+    "assign_parts": "table.columns",
+    "extract": "features",
+    "sheet_of_object": "objects",
+}
 
 
 def __getattr__(name: str) -> Any:

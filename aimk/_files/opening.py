@@ -20,8 +20,8 @@ from aimk._files.wording import listed
 
 STANDARD_STREAM = Path("-")
 _PIECE_BYTES = 1 << 20
-_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
-_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
+DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 @contextmanager
@@ -87,7 +87,7 @@ def read_bytes(path: Path, member: str | None = None) -> bytes:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.") from error
     try:
-        for magic, opener in _DECOMPRESSORS.items():
+        for magic, opener in DECOMPRESSORS.items():
             if content.startswith(magic):
                 content = _read_limited(opener(io.BytesIO(content)))
         if not is_zip(content):
@@ -96,5 +96,5 @@ def read_bytes(path: Path, member: str | None = None) -> bytes:
         return _unzip(content, member) if is_zip(content) else content  # It may hold a workbook.
     except InputError:
         raise
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise InputError(f"the compressed data is damaged or cut off ({error}).") from error

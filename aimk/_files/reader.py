@@ -56,16 +56,20 @@ def _grid(content: bytes, options: Options) -> CellGrid:
     return grid
 
 
-def sheet_in(content: bytes, options: Options, expected: Collection[str] = ()) -> Sheet:
-    """The table in these bytes. `expected` has names that its header is known to hold."""
-    if options.label is not None and not options.label.isdecimal():
-        expected = [*expected, options.label]
+def grid_in(content: bytes, options: Options) -> CellGrid:
     grid = _grid(content, options)
     if options.strict and len(grid.tables) > 1:
         raise InputError(
             f"it holds {listed(list(map(quoted, grid.tables)))}. With --strict, name one with --sheet."
         )
-    return find_table(grid, options, expected)
+    return grid
+
+
+def sheet_in(content: bytes, options: Options, expected: Collection[str] = ()) -> Sheet:
+    """The table in these bytes. `expected` has names that its header is known to hold."""
+    if options.label is not None and not options.label.isdecimal():
+        expected = [*expected, options.label]
+    return find_table(grid_in(content, options), options, expected)
 
 
 def select(sheet: Sheet, options: Options, selection: Selection) -> Data:
@@ -73,10 +77,8 @@ def select(sheet: Sheet, options: Options, selection: Selection) -> Data:
     return extract(sheet, assign_parts(sheet, options, selection), options.missing)
 
 
-def select_like(
-    sheet: Sheet, recipe: Recipe, missing: str, weights: str | None = None, label: str | None = None
-) -> Data:
-    """The features that another file had, found by their names, and any columns of weights and classes."""
+def parts_like(sheet: Sheet, recipe: Recipe, weights: str | None = None, label: str | None = None) -> Parts:
+    """The columns that another file had, found by their names, and any columns of weights and classes."""
     if recipe.width is not None and not any(sheet.names):
         if len(sheet.names) != recipe.width:
             found = f"it has {counted(len(sheet.names), 'column')}, and the model's file had {recipe.width:,}"
@@ -99,7 +101,14 @@ def select_like(
     in_use = {*parts.numbers, *parts.categories, parts.weights, parts.label, sheet.grid.label}
     if unused := [quoted(title) for column, title in enumerate(sheet.titles) if column not in in_use]:
         sheet.notes.append(f"Left out {listed(unused)}: not in the model.")
-    return extract(sheet, parts, missing, recipe)
+    return parts
+
+
+def select_like(
+    sheet: Sheet, recipe: Recipe, missing: str, weights: str | None = None, label: str | None = None
+) -> Data:
+    """The features that another file had."""
+    return extract(sheet, parts_like(sheet, recipe, weights, label), missing, recipe)
 
 
 def read_data(path: Path, options: Options, notes: list[str] | None = None) -> Data:

@@ -199,7 +199,10 @@ def _load_parquet(content: bytes) -> Any:
         size += batch.nbytes
         if size > _MOST_UNPACKED_BYTES:
             raise InputError(f"it unpacks to more than the limit of {_MOST_UNPACKED_BYTES >> 30} GiB.")
-    schema = file.schema_arrow
+    return table_of_batches(batches, file.schema_arrow)
+
+
+def table_of_batches(batches: list[Any], schema: Any) -> Any:
     plain = pa.schema([part.with_type(_without_views(part.type)) for part in schema], schema.metadata)
     table = pa.Table.from_batches(batches, schema)
     return (table if plain == schema else table.cast(plain)).combine_chunks()
