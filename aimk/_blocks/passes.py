@@ -99,7 +99,8 @@ class _Pass:
 def graph_of(delayed: Sequence[Any]) -> dict[Hashable, Any]:
     """Return the tasks of all these Dask collections. Blocks of one array share a graph, read once."""
     graph: dict[Hashable, Any] = {}
-    for part in {id(item.dask): item.dask for item in delayed}.values():
+    parts = [item.dask for item in delayed]  # Some are made on each access, and a freed one's id is reused.
+    for part in {id(part): part for part in parts}.values():
         graph.update(part)
     return graph
 
