@@ -63,7 +63,7 @@ def can_trust(screen: Screen, candidates: Candidates, lowest: float) -> bool:
 
 @inlined
 def measure_exactly(X: Matrix, row: int, screen: Screen, candidates: Candidates, count: int) -> float:
-    """Fill the squared distances from float64, in a unit that suits float32. Return that unit, in the frame."""
+    """Fill the squared distances from float64, in a unit that suits float32. Return it, in the frame."""
     unit = np.inf  # The lowest that is not 0.
     for at in range(count):
         exact = squared_distance_by_lanes(X, row, screen.centers, candidates.clusters[at])
@@ -81,7 +81,7 @@ def scan_neighbors(
 ) -> None:  # fmt: skip
     """Set the alternative and the slack of the queued points. `neighbors` (k, m) is the graph.
 
-    The screen must be packed. A point that meets no other cluster gets its own as the alternative, and no slack.
+    The screen must be packed. A point that meets no other cluster gets its own as the alternative.
     """
     labels, alternatives, slack = assignment
     clusters, squared_distances = candidates.clusters, candidates.squared_distances
