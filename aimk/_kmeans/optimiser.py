@@ -20,6 +20,8 @@ from aimk._types import Floats, Ints, Matrix
 
 # Weights are raised to this fraction of the largest. That changes no sum, and avoids a division by 0.
 _MIN_WEIGHT = 1e-100
+# For one feature, the exact solver's time follows points × clusters. So many take some tens of seconds.
+_MAX_EXACT_SIZE = 1e8
 
 
 class Outcome(NamedTuple):
@@ -51,6 +53,11 @@ def points_of(X: Matrix, rows: Ints, weights: Floats) -> tuple[Points, Ints | sl
     return SparsePoints(only_columns(matrix, columns), weights), columns
 
 
+def _suits_exact_solver(points: Points, n_clusters: int) -> bool:
+    is_affordable = n_clusters <= FEW_CLUSTERS or len(points.weights) * n_clusters <= _MAX_EXACT_SIZE
+    return points.n_features == 1 and is_affordable
+
+
 def _solved_exactly(points: Points, n_clusters: int) -> Floats:
     """Return the best centres where there is one cluster, one feature, or a centre for each point."""
     indices = np.arange(len(points.weights))
@@ -74,7 +81,7 @@ class Optimiser:
         self.distinct_rows, self._weights = canonical_rows(X, weights)
         self._points, self._columns = points_of(X, self.distinct_rows, normalised_weights(self._weights))
         self._search: MultilevelSearch | None = None
-        if 1 < n_clusters < len(self.distinct_rows) and self._points.n_features > 1:
+        if 1 < n_clusters < len(self.distinct_rows) and not _suits_exact_solver(self._points, n_clusters):
             self._search = MultilevelSearch(self._points, n_clusters, effort, offset)
 
     @property
