@@ -144,6 +144,11 @@ def gather(blocks: Blocks, offsets: Ints, draws: list[Draw], nominated: list[Any
     found = blocks.reduce(partial(_gather_block, draws, wanted, offsets), _merge_gathered, "Sampling")
     weights, *masses = found.sums.totals.T
     keys = hashes_of_rows(found.X)
+    if len(np.unique(keys)) < len(wanted):
+        raise ValueError(
+            "The blocks gave other rows in one read than in another, as random steps without a seed do. "
+            "Write X to disk first, or persist it."
+        )
     is_drawn, probabilities = np.zeros(len(keys), bool), np.zeros(len(keys))
     for draw, mass in zip(draws, masses, strict=True):
         priorities = mass / draw.uniforms(keys)
