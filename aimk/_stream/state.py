@@ -1,5 +1,6 @@
 """What a stream keeps between batches, and the form in which that is stored."""
 
+import zlib
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -15,6 +16,10 @@ _FORMAT = 1
 
 def sums_by_cluster(labels: Ints, values: Floats, n_clusters: int) -> Floats:
     return np.bincount(labels, values, n_clusters).astype(np.float64, copy=False)
+
+
+def _checksum(centers: Floats) -> int:
+    return zlib.crc32(np.ascontiguousarray(centers, "<f8").data)
 
 
 class Counts(NamedTuple):
@@ -61,6 +66,8 @@ class Stream(NamedTuple):
     @classmethod
     def after_fit(cls, centers: Floats, cluster_weights: Floats, sse: float) -> Self:
         """Return a stream in which each cluster of a fit is one micro-cluster."""
+        if len(cluster_weights) != len(centers):  # The user has added or removed centres.
+            cluster_weights = np.full(len(centers), cluster_weights.sum() / len(centers))
         points = MicroClusters.of_rows(centers, cluster_weights)
         variances = np.full(points.size, sse / points.weights.sum())
         points = points._replace(variances=variances, labels=nearest_centers(points.means, centers))
@@ -70,10 +77,11 @@ class Stream(NamedTuple):
         """Return all but the centres, without a class of this package, which a pickle would have to name."""
         fields = self._asdict() | {"parts": tuple(map(tuple, self.parts)), "counts": tuple(self.counts)}
         del fields["centers"]
-        return {"format": _FORMAT, **fields}
+        return {"format": _FORMAT, "checksum": _checksum(self.centers), **fields}
 
     @classmethod
     def restored(cls, stored: dict[str, Any], centers: Floats) -> Self:
+        """Undo `stored`. If the user has edited the centres since, the micro-clusters go to the nearest."""
         fields = dict(stored)
         if (version := fields.pop("format")) != _FORMAT:
             raise ValueError(
@@ -81,4 +89,10 @@ class Stream(NamedTuple):
                 f"{_FORMAT}. Upgrade aimk to go on with partial_fit."
             )
         parts = tuple(MicroClusters(*part) for part in fields.pop("parts"))
-        return cls(centers=centers, parts=parts, counts=Counts(*fields.pop("counts")), **fields)
+        counts = Counts(*fields.pop("counts"))
+        if fields.pop("checksum") == _checksum(centers):
+            return cls(centers=centers, parts=parts, counts=counts, **fields)
+        points = MicroClusters.joined(parts)
+        return cls.after_search(
+            centers, points._replace(labels=nearest_centers(points.means, centers)), counts
+        )

@@ -256,3 +256,26 @@ def test_the_number_of_clusters_may_change_midway():
     np.testing.assert_array_equal(model.predict(X), [*labels, *[3] * 1000])
     model.set_params(n_clusters=2).partial_fit(X[:1])
     assert sse_ratio(model, X) < 1.01
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+def test_centres_that_the_user_has_reordered_keep_their_new_numbers(in_place):
+    X = np.random.default_rng(0).permutation(groups())
+    model = AIMKMeans(3).partial_fit(X[:100])
+    reordered = model.cluster_centers_[[1, 2, 0]]
+    if in_place:
+        model.cluster_centers_[:] = reordered
+    else:
+        model.cluster_centers_ = reordered
+    labels = model.predict(X)
+    assert np.array_equal(streamed(model, X[100:], 5).predict(X), labels)
+
+
+@pytest.mark.parametrize("n_clusters", [2, 3])
+@pytest.mark.parametrize("start", [AIMKMeans.fit, AIMKMeans.partial_fit])
+def test_a_stream_goes_on_when_the_user_has_removed_a_centre(start, n_clusters):
+    X = np.random.default_rng(0).permutation(groups())
+    model = start(AIMKMeans(3), X[:300])
+    model.cluster_centers_ = model.cluster_centers_[:2]
+    model.set_params(n_clusters=n_clusters).partial_fit(X[300:310])
+    assert len(np.unique(model.predict(X))) == n_clusters
