@@ -84,8 +84,7 @@ def _text_verdict(cells: Texts, n_numbers: int, n_words: int) -> Verdict:
     if _mostly(cells, _DATE_TEXT):
         return _text("dates or times")
     if _mostly(cells, _LIST_TEXT):
-        reason = "lists of numbers in text. To use them, save the table as Parquet or JSON lines"
-        return _text(reason, is_thin=True)
+        return _text("lists of numbers in text. To use them, save as Parquet or JSON lines", is_thin=True)
     words = {cell for cell in cells.unique().to_pylist() if cell and not is_number(cell)}
     if 4 * n_numbers >= n_words or (n_numbers and len(words) <= 2) or _mostly(cells, _NUMBER_WITH_UNIT):
         reason = "numbers mixed with text or units. If the text marks missing values, name it with --na"
@@ -176,21 +175,22 @@ def _as_earlier_result(found: _Evidence) -> Verdict | None:
 
 
 def _as_id(found: _Evidence) -> Verdict | None:
-    words = found.words
+    words, by_name = found.words, doubt("it is named like an id or a rank")
     is_id = (words[-1] in _ID_WORDS and not found.may_be_count) or _GLUED_ID.fullmatch(found.name)
     is_index = words[0] in _ID_WORDS or _INDEX_NAME.fullmatch(found.name)
+    is_named = is_id or is_index or words[-1] in ("rank", "ranking")
     if not found.is_whole or found.low < -1:
-        return doubt("it is named like an id") if is_id or is_index else None
+        return by_name if is_named else None
     if found.is_unnamed_first and found.counts_rows:
         return Verdict("it looks like a row index")
     # NO2 is a gas.
     is_numbering = words[-1] in _NUMBERING_WORDS and not found.may_be_count and not found.name[-1].isdigit()
-    if is_id or ((is_index or is_numbering) and (found.counts_rows or found.is_like_serials)):
+    is_key = is_id and (found.high >= 100 or found.all_differ or found.high - found.low < found.n_distinct)
+    if is_key or ((is_index or is_numbering) and (found.counts_rows or found.is_like_serials)):
         return Verdict("it looks like an id")
     is_glued = _GLUED_NUMBERING.fullmatch(found.name) and found.is_long and found.all_differ
     is_small_count = len(words) == 1 and found.high < _MOST_CLASSES and not found.all_differ
-    is_named = is_index or is_glued or (is_numbering and not is_small_count)
-    return doubt("it is named like an id") if is_named else None
+    return by_name if is_named or is_glued or (is_numbering and not is_small_count) else None
 
 
 def _as_code(found: _Evidence) -> Verdict | None:
@@ -223,7 +223,7 @@ def _as_date(found: _Evidence) -> Verdict | None:
         return doubt("it may be dates saved as numbers")
     is_calendar = words[-1] in _CALENDAR_WORDS and not found.may_be_count
     if found.is_whole and is_calendar and found.lies_in(_YEARS):
-        return Verdict("it looks like a year, which may or may not be meant as a feature", is_thin=True)
+        return Verdict("it looks like a year", is_thin=True)
     is_part = is_calendar and (len(words) == 1 or is_named)  # "Visits month" is a rate.
     if found.is_whole and (is_part or found.lies_in(_YEARS)):
         return doubt("it may be a year or another part of a date")

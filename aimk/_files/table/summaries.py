@@ -1,4 +1,4 @@
-"""Finds the rows that only sum up other rows: totals, subtotals, averages and the like.
+"""Finds the rows that only sum up others: totals, subtotals, averages and the like.
 
 The label and the values must agree: a company may be called Total, and a design may have a centre point.
 """
@@ -37,7 +37,7 @@ _QUALIFIERS = re.compile(
 _LONGEST_TAIL, _SAMPLE_ROWS = 12, 2000
 _FEWEST_ROWS = 3  # Fewer rows add up to another by chance.
 # A sum may be off by this share of itself, and a mean by this share of its column's deviation.
-# The first allows for rounding. The second is for a row that is plainly named, and may predate some edits.
+# The first allows for rounding. The second is for a plainly named row, which may predate some edits.
 _CLOSE, _ROUGH = (0.002, 0.02), (0.1, 0.25)
 
 
@@ -70,7 +70,7 @@ def _labelled_rows(grid: CellGrid, rows: Ints) -> dict[int, _Label]:
     labels: dict[int, _Label] = {}
     for cells in grid.source.text(columns, rows[indices]):
         found = matching(cells, _MENTION, ignore_case=True)
-        if np.count_nonzero(found) == len(rows):
+        if found.sum() == len(rows):
             continue  # What every row is called sets none apart.
         texts = only(cells, found).to_pylist()
         known = {text: _label_of(text.strip()) for text in set(texts)}
@@ -93,15 +93,15 @@ class _Judge:
         self.deviations = np.nanstd(self.values[spread(inner, _SAMPLE_ROWS)], axis=0)
 
     def is_sum(self, rows: Floats, sums: Floats, tolerance: float) -> Any:
-        """In half of the columns, as a row of totals may hold a rate or a year. Zeros show nothing."""
+        """In half of the columns (most, if roughly), as totals may hold a rate. Zeros show nothing."""
         judged = self.numeric & ~np.isnan(rows) & ((rows != 0) | (sums != 0))
-        n_agreeing = np.count_nonzero(judged & (np.abs(rows - sums) <= tolerance * np.abs(sums)), axis=-1)
-        return (n_agreeing > 0) & (2 * n_agreeing >= np.count_nonzero(judged, axis=-1))
+        n_agreeing = (judged & (np.abs(rows - sums) <= tolerance * np.abs(sums))).sum(axis=-1)
+        return (n_agreeing > 0) & (2 * n_agreeing >= judged.sum(axis=-1) + (tolerance > _CLOSE[0]))
 
     def is_mean(self, rows: Floats, means: Floats, tolerance: float) -> Any:
         judged = self.numeric & ~np.isnan(rows) & (self.deviations > 0)
         agrees = judged & (np.abs(rows - means) <= tolerance * self.deviations)
-        return 2 * np.count_nonzero(agrees, axis=-1) > np.count_nonzero(judged, axis=-1)
+        return 2 * agrees.sum(axis=-1) > judged.sum(axis=-1)
 
     def subtotals(self, statistic: str) -> list[int]:
         """The rows so labelled that sum up the group above them, or else that below."""
@@ -113,7 +113,7 @@ class _Judge:
             return []
         present = ~np.isnan(self.values) & is_member[:, None]
         sums = np.add.reduceat(np.where(present, self.values, 0), starts)
-        figures = sums if statistic == "sum" else sums / np.add.reduceat(present, starts, dtype=np.int64)
+        figures = sums if statistic == "sum" else sums / np.add.reduceat(present, starts, dtype=int)
         test, tolerance = (self.is_sum, _CLOSE[0]) if statistic == "sum" else (self.is_mean, _CLOSE[1])
         texts = [self.labels[index].text for index in indices.tolist()]
         for shift in (-1, 0):
@@ -122,7 +122,7 @@ class _Judge:
             # A label that fails anywhere but in the last row, the grand total, is a category.
             failing = {text for text, is_right in zip(texts[:-1], agrees, strict=False) if not is_right}
             agrees &= [text not in failing for text in texts]
-            if np.count_nonzero(agrees) >= max(2, len(indices) / 2):
+            if agrees.sum() >= max(2, len(indices) / 2):
                 return list(indices[agrees].tolist())
         return []
 
@@ -140,7 +140,7 @@ class _Judge:
         if label.statistic == "sum":
             is_margin = label.text.lower() in ("all", "overall", "grand total")  # A pivot table's mean.
             is_mean = is_margin and self.is_mean(row, sums / counts, _CLOSE[1])
-            return bool(is_mean or self.is_sum(row, sums, of_sum))
+            return is_mean or any(self.is_sum(row, sums, off) for off in (of_sum, _CLOSE[0]))
         if index > 0 and is_body[index + 1 :].any():
             return False  # Amid the data, "Average" is a rating.
         if label.statistic == "mean":
@@ -175,7 +175,7 @@ class _Judge:
                 ends = np.concatenate([rows[:start], rows[end:]])
                 outside, body = self.values[ends], self.values[rows[start] : rows[end - 1] + 1]
                 rest = sums - np.nansum(outside, axis=0)
-                means = rest / (counts - np.count_nonzero(~np.isnan(outside), axis=0))
+                means = rest / (counts - (~np.isnan(outside)).sum(axis=0))
                 if all(self.may_sum_up(index, body, rest, means) for index in ends):
                     return list(ends.tolist())
         return []
@@ -186,7 +186,7 @@ class _Judge:
         is_summary[self.subtotals("sum") + self.subtotals("mean")] = True
         is_body = self.is_ordinary & ~is_summary
         present = ~np.isnan(self.values) & is_body[:, None]
-        totals = self.values.sum(axis=0, where=present), np.count_nonzero(present, axis=0)
+        totals = self.values.sum(axis=0, where=present), present.sum(axis=0)
         left = [index for index in self.labels if not is_summary[index]]
         uses = Counter(self.labels[index].text for index in left)
         for index in left:
@@ -208,7 +208,7 @@ def find_summaries(grid: CellGrid, rows: Ints, numeric: Mask, is_kept: Mask) -> 
     """Which of these rows are summaries. The user says that those of `is_kept` are data."""
     if not (numeric.any() and len(rows)):
         return np.zeros(len(rows), bool)
-    # Empty columns and huge values give NaN or infinity, which agree with nothing.
+    # Empty columns and huge values give NaN or infinity, which match nothing.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         judge = _Judge(grid, rows, numeric, _labelled_rows(grid, rows))
         is_summary, suspects = judge.verdicts()

@@ -91,6 +91,13 @@ def test_a_person_called_max_may_have_the_best_grade():
     assert len(read("name,grade\nAnn,5\nBob,2\nCy,3\nDi,5\nMax,5\n").X) == 5
 
 
+def test_a_firm_called_total_may_be_near_the_sum_in_half_of_the_columns():
+    firms = "firm,sales,staff\nEni,90,30\nRepsol,60,25\nOMV,40,22\nGalp,20,7\n"
+    data = read(firms + "Total,200,120\n")
+    assert (len(data.X), "--ignore row:6" in warnings_of(data)) == (5, True)
+    assert [len(read(f"{firms}Total,{figures}\n").X) for figures in ("210,120", "200,80")] == [4, 4]
+
+
 def test_what_every_row_is_called_is_no_summary():
     content = as_csv(NAMED.assign(sex="Total")) + "Zoe,1.5,2.5,,Total\n"
     data = read(content, missing="mean")
@@ -138,6 +145,9 @@ def test_a_first_row_of_numbers_without_a_label_stays(first):
         ("", COUNTS),
         ("index", 100 + COUNTS % 23),
         ("account", COUNTS),
+        ("pipe ID", [16, 20, 26, 33] * 3),
+        ("World Rank", COUNTS % 40),
+        ("ranking", [12, 10.5, 10.5, 9, 8, 7, 6, 5, 4, 3, 2, 1]),
         ("phone", COUNTS),
         ("clusters", 20 + COUNTS % 17),
         ("income", np.where(COUNTS == 95, -999, 10 * COUNTS)),
