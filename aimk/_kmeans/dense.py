@@ -111,8 +111,23 @@ class DensePoints:
         assignment = Assignment(
             labels=clusters, alternatives=neighbors, slack=np.empty(len(clusters), np.float32)
         )
-        scan(centers, clusters, weights, screen, self._batch, clusters, assignment)
+
+        def work(start: int, stop: int) -> None:
+            scan(
+                centers,
+                clusters,
+                weights,
+                screen,
+                new_batch(self.n_features),
+                clusters[start:stop],
+                assignment,
+            )
+
+        in_chunks(work, len(clusters), chunk_size(DensePoints.scan_work(self, len(clusters))))
         return neighbors, np.square(centers - centers.take(neighbors, axis=0)).sum(axis=1)
+
+    def link_cheapest_merges(self, partition: Partition) -> None:
+        """There is no graph."""
 
 
 def chunk_size(work_per_point: float) -> int:

@@ -26,6 +26,8 @@ _SCANS_BETWEEN_STEPS = 40
 _N_GROUPINGS, _GROUP_SIZE = 4, 16
 # It takes this many steps from there.
 _FIRST_STEPS = 3
+# With so few features the graph finds the nearest centres, and all pairs would take longer than the search.
+_MAX_FEATURES_TRUSTED = 4
 # The work of gathering and ranking one candidate for the graph. `budget.py` explains the unit.
 _RANKING_WORK = 25
 # More packed centres than this outgrow the processor's cache, unless a cluster's points are scanned together.
@@ -104,3 +106,13 @@ class NeighborPoints(DensePoints):
         )
         squared_distances = squared_distances_to_own(centers, centers, cheapest)
         return cheapest, np.where(cheapest == clusters, np.inf, squared_distances)
+
+    def link_cheapest_merges(self, partition: Partition) -> None:
+        # Isolated groups in many features are all about as far from each other. So no neighbour leads the
+        # graph to a second centre in the same group.
+        if self.n_features <= _MAX_FEATURES_TRUSTED:
+            return
+        cheapest, neighbors = super().ward_neighbors(partition)[0], partition.neighbors
+        missed = np.flatnonzero((neighbors != cheapest[:, None]).all(axis=1))
+        neighbors[missed, 1:] = neighbors[missed, :-1]
+        neighbors[missed, 0] = cheapest[missed]

@@ -51,3 +51,6 @@ class Points(Protocol):
         Ward's cost of a merge is Hartigan's cost of moving a point that has the cluster's mean and weight.
         So a scan of the centres finds the neighbours.
         """
+
+    def link_cheapest_merges(self, partition: Partition) -> None:
+        """Compare all pairs of centres, so that `ward_neighbors` misses none if it follows a graph."""

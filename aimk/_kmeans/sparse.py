@@ -135,3 +135,6 @@ class SparsePoints:
         # A centre costs nothing in its own cluster, so its slack is the square root of its cost in the other.
         costs = np.square(slack.astype(float) / self._scale)
         return neighbors, costs * (1 + weights / weights[neighbors])
+
+    def link_cheapest_merges(self, partition: Partition) -> None:
+        """There is no graph."""

@@ -101,10 +101,12 @@ def swap_centers(operators: Operators, best: Partition, tolerance: float, effort
     work = _PASSES_PER_DESCENT * len(best.labels) * operators.points.scan_work(best.n_clusters)
     # Among many clusters, small gains add up to that without any missed group. A low effort forgoes those.
     min_net_gain = _MIN_EXPECTED_GAIN * max(1, min(best.n_clusters / FEW_CLUSTERS, 1 / effort, _MAX_RAISE))
+    operators.points.link_cheapest_merges(best)
     while best.sse > 0 and len(indices := _promising_points(operators, best, min_net_gain)):
         split = operators.with_singletons(best, indices)
         operators.allow(work)
         operators.descend_roughly(split, ROUGH_TOLERANCE)
+        operators.points.link_cheapest_merges(split)
         swapped = operators.merge_down(split, best.n_clusters)
         operators.allow(work)
         operators.descend(swapped, tolerance)

@@ -111,3 +111,12 @@ def test_one_feature_past_the_limit_of_the_exact_solver_ends_near_the_optimum(mo
     monkeypatch.setattr(optimiser, "_MAX_EXACT_SIZE", 1000)
     assert AIMKMeans(FEW_CLUSTERS).fit(X).inertia_ == optima[0]
     assert optima[1] < AIMKMeans(200).fit(X).inertia_ < 1.05 * optima[1]
+
+
+@pytest.mark.parametrize(("n_features", "seed", "effort"), [(48, 0, 1), (48, 1, 0.1), (128, 0, 1), (4, 0, 1)])
+def test_thousands_of_groups_of_near_duplicates_are_all_found(n_features, seed, effort):
+    random = np.random.default_rng(seed)
+    groups = np.arange(2000).repeat(random.integers(1, 8, 2000))
+    X = random.normal(size=(2000, n_features))[groups] + 1e-3 * random.normal(size=(len(groups), n_features))
+    labels = AIMKMeans(2000, effort=effort).fit_predict(X)
+    assert len(set(zip(labels, groups, strict=True))) == 2000
