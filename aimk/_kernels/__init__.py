@@ -16,7 +16,7 @@ from aimk._kernels.distance import (
 )
 from aimk._kernels.equal_rows import group_equal_rows
 from aimk._kernels.hashing import hashes_of_rows
-from aimk._kernels.jit import allocator, inlined, kernel, kernel_by_dtype
+from aimk._kernels.jit import KernelState, allocator, inlined, kernel, kernel_by_dtype, kernel_states
 from aimk._kernels.listed import WIDTH, cheapest_listed, screen_listed, squared_distance_by_lanes
 from aimk._kernels.memory import PREFETCHED_AHEAD, lower_atomically, prefetch
 from aimk._kernels.screening import (
@@ -58,6 +58,7 @@ __all__ = [
     "WIDTH",
     "Copies",
     "Emitter",
+    "KernelState",
     "Scratch",
     "Shortlists",
     "add_distances_below",
@@ -79,6 +80,7 @@ __all__ = [
     "insert_lanes",
     "kernel",
     "kernel_by_dtype",
+    "kernel_states",
     "lanes_above",
     "lanes_below",
     "lanes_maybe_below",

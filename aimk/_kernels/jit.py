@@ -3,20 +3,21 @@
 import hashlib
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.extending import is_jitted
+
+from aimk._kernels.disk_cache import DiskCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_HASH_DIGITS = 8
+_HASH_DIGITS = 12
 # Division by zero gives infinity, as in NumPy. Wrappers for callers that do not exist would only slow
 # compilation.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -48,43 +49,47 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())  # It is not raised for code that comes from the cache.
 
 
-class _OptionalCache(FunctionCache):
-    """Numba's cache on disk, except that a damaged file or a full disk costs only a compilation."""
+class KernelState(NamedTuple):
+    """What this process has done with one kernel of the library."""
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba's own method first imports all that its compiler knows, with SciPy's linear algebra.
-        # Code that is compiled already needs only the runtime.
-        rtsys.initialize(context)
-        try:
-            with self._guard_against_spurious_io_errors():
-                return self._load_overload(signature, context)
-        except Exception:  # Unpickling damaged bytes can raise nearly anything.
-            self._forget()
-            return None
+    signatures: list[str]
+    """The types with which it was called."""
+    was_compiled: bool
+    folder: Path | None
+    failure: str | None
+    """Both as in `DiskCache`."""
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except Exception:  # Saving reads the index first, so this is not always an OSError.
-            self._forget()  # The index may name a file that was not written.
 
-    def _forget(self) -> None:
-        with suppress(OSError):
-            self.flush()
+_dispatchers: dict[str, Any] = {}
+
+
+def kernel_states() -> dict[str, KernelState]:
+    """Return the state of each kernel in the library's modules that have been imported."""
+    return {
+        name: KernelState(
+            list(map(str, dispatcher.signatures)),
+            bool(dispatcher.stats.cache_misses),
+            dispatcher._cache.folder,
+            dispatcher._cache.failure,
+        )
+        for name, dispatcher in _dispatchers.items()
+        if name.startswith("aimk.") and is_jitted(dispatcher)  # NUMBA_DISABLE_JIT leaves plain functions.
+    }
 
 
 def kernel(function: Function) -> Function:
-    """Compile for calls from Python: no fastmath, no GIL, and cached on disk where a folder is writable.
+    """Compile for calls from Python: no fastmath, no GIL, and cached on disk.
 
     A kernel must not return a named tuple: numba crashes if a Ctrl-C is pending while it builds one.
     Call it with one set of types only: two processes that cache different ones at once can mix them up.
+    One of the exercises in `aimk/_precompile/` must reach it.
     """
-    # Numba notices edits to a kernel's own file only. Its cache files are named after the function,
-    # so this suffix retires them when a helper in another file changes.
+    name = f"{function.__module__}.{function.__qualname__}"
+    # Cache files are named after the function, so this suffix retires them when it or a helper changes.
     function.__qualname__ += f"_{_hash_of_code_near(Path(function.__code__.co_filename).parent)}"
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(RuntimeError):  # No folder is writable.
-        compiled._cache = _OptionalCache(function)  # What `cache=True` does, which takes no other class.
+    compiled._cache = DiskCache(function)  # What `cache=True` does, which takes no other class.
+    _dispatchers[name] = compiled
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
@@ -108,6 +113,9 @@ def kernel_by_dtype(function: Function) -> Function:
         copy = FunctionType(function.__code__, function.__globals__)
         copy.__qualname__ = f"{function.__qualname__}_{dtype.name}"
         return kernel(copy)
+
+    for dtype in np.float32, np.float64:  # So that `kernel_states` lists both.
+        kernel_for(np.dtype(dtype))
 
     @wraps(function)
     def call(X: Any, *arguments: Any) -> Any:
