@@ -27,12 +27,14 @@ the points to their centres.
 
 from typing import Any
 
+from aimk._kmeans.budget import FEW_CLUSTERS
 from aimk._kmeans.canonical import canonical_rows
 from aimk._kmeans.labelling import distances_to, nearest_centers, sse_to_nearest
 from aimk._kmeans.optimiser import Optimiser
 from aimk._kmeans.resuming import resume_search
 
 __all__ = [
+    "FEW_CLUSTERS",
     "Optimiser",
     "canonical_rows",
     "distances_to",
