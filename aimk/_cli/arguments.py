@@ -163,6 +163,8 @@ def _build_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         command.set_defaults(usage_error=command.error, out_is_folder=False)
         add_options(command)
+    purpose = "compile now all that the library can need, as for a container image"
+    commands.add_parser("compile", help=purpose, description=f"{purpose.capitalize()}.")
     for name, purpose in HARNESS_COMMANDS.items():  # Listed for the help. They parse their own arguments.
         commands.add_parser(name, help=purpose)
     return parser

@@ -38,6 +38,10 @@ def _run(options: Namespace) -> None:
         from aimk._cli.cluster import cluster
 
         cluster(options)
+    elif options.command == "compile":
+        from aimk._cli.compile import compile_kernels
+
+        compile_kernels()
     else:
         from aimk._cli.assign import assign
 
@@ -77,6 +81,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _PIPE_CLOSED
     except (MemoryError, ImportError, RuntimeError, ValueError, OSError) as error:
         if _is_lack_of_memory(error):
+            if options.command == "compile":
+                return _fail("there is not enough memory. With OMP_NUM_THREADS=1, compiling needs less.")
             return _fail(f"{options.files[0]}: there is not enough memory for it. Try fewer rows or columns.")
         if isinstance(error, ImportError | RuntimeError):
             raise
