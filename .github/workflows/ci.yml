@@ -39,5 +39,5 @@ jobs:
         with:
           python-version: "3.13"
       - run: pip install uv
-      - run: uv run --frozen python .ci/compile.py
+      - run: uv run --frozen aimk compile
       - run: uv run --frozen pytest -m "not slow"
