@@ -16,6 +16,7 @@ from aimk._kmeans.dense_scan import (
     pack_centers,
     scan,
 )
+from aimk._kmeans.few_rows import is_little_work, nearest_of_few
 from aimk._kmeans.nearest import nearest_of_rows
 from aimk._kmeans.partition import Partition
 from aimk._types import Floats, Ints, Matrix
@@ -57,6 +58,8 @@ class DensePoints:
         return (n_clusters + 2) * (self.n_features + 16) / 14 + 1.5 * self.n_features + 45
 
     def nearest(self, centers: Floats) -> Ints:
+        if is_little_work(len(self._rows), len(centers), self.n_features):  # A small fit then compiles less.
+            return nearest_of_few(self._X.take(self._rows, axis=0), centers).astype(np.int32)
         return nearest_of_rows(self._X, self._rows, centers, self._frame)
 
     def squared_distances(self, centers: Floats, labels: Ints) -> Floats:

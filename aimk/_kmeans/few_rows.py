@@ -32,12 +32,16 @@ _MIN_FEATURES_FOR_LOOP = 4096
 _UNDERFLOW_ERROR = 1e-290
 
 
+def is_little_work(n_rows: int, n_centers: int, n_features: int) -> bool:
+    return n_rows * n_centers * (n_features + _WORK_PER_PAIR) <= _MAX_WORK
+
+
 def has_few_rows(X: Matrix, n_centers: int) -> bool:
     """Return whether this module is the quicker way to label X."""
     n_rows, n_features = X.shape
     if not isinstance(X, np.ndarray) and n_rows <= min(_MAX_SPARSE_ROWS, _MAX_SPARSE_PAIRS // n_centers):
         return True
-    return n_rows <= _MAX_ROWS or n_rows * n_centers * (n_features + _WORK_PER_PAIR) <= _MAX_WORK
+    return n_rows <= _MAX_ROWS or is_little_work(n_rows, n_centers, n_features)
 
 
 def exact_squared_distances(first: Floats, second: Floats) -> Floats:

@@ -103,7 +103,7 @@ def _choose_neighbors(
         lowest, unit = np.float32(np.inf), 1.0
         for at in range(1, count):
             lowest = costs[at] if costs[at] < lowest else lowest
-        if not can_trust(screen, candidates, lowest):
+        if not can_trust(screen, candidates, float(lowest)):
             unit = measure_exactly(screen.centers, cluster, screen, candidates, count)
         n_compared += count
         weight = partition.cluster_weights[cluster]
