@@ -32,6 +32,9 @@ class FinalClustering(NamedTuple):
 
 def _sorted_lexicographically(centers: Floats) -> Floats:
     """Return the centres sorted by the first feature, then by the second, and so on."""
+    order = centers[:, 0].argsort()
+    if np.diff(centers[order, 0]).all():  # Usually the first feature decides.
+        return centers[order]
     if centers.shape[1] <= _MAX_FEATURES_FOR_LEXSORT:
         return centers[np.lexsort(centers.T[::-1])]
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from aimk._kmeans.coreset import inclusion_probabilities, systematic_sample
-from aimk._kmeans.operators import Operators
+from aimk._kmeans.operators import BRIEF_PASSES, Operators
 from aimk._kmeans.partition import Partition
 from aimk._types import Ints
 
@@ -21,6 +21,10 @@ _MAX_FACTOR = 3
 _OVERSHOOT = 1.5
 # The next step changes much more than a round that gains less than this fraction of the SSE.
 _TOLERANCE = 0.03
+# A step's descent is brief, and takes no more than this fraction of the remaining budget.
+_BUDGET_FRACTION = 0.1
+# But it gets this many passes, which pay for one round over all points.
+_MIN_PASSES = 1.6
 
 
 def _next_size(n_clusters: int, target: float) -> int:
@@ -37,11 +41,14 @@ def grow(operators: Operators, partition: Partition, n_clusters: int) -> tuple[P
     `partition` must be up to date, and have more than `n_clusters` points. This overrides the limit.
     """
     target, seeds = min(_OVERSHOOT * n_clusters, len(partition.labels)), [np.empty(0, np.int64)]
+    remaining = (operators.limit - operators.counter.spent) / len(partition.labels)
+    affordable = _BUDGET_FRACTION * remaining / operators.points.scan_work(n_clusters)
+    passes = min(max(affordable, _MIN_PASSES), BRIEF_PASSES)
     while (n_old := partition.n_clusters) < n_clusters:
         n_next = _next_size(n_old, target)
         probabilities = inclusion_probabilities(operators.errors(partition), n_next - n_old)
         sample = systematic_sample(probabilities, operators.random.random_sample())
         partition = operators.with_singletons(partition, sample)
         seeds.append(np.flatnonzero(partition.labels >= n_old))
-        operators.descend_briefly(partition, _TOLERANCE)
+        operators.descend_briefly(partition, _TOLERANCE, passes)
     return partition, np.concatenate(seeds)

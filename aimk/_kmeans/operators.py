@@ -12,7 +12,7 @@ _CALL_WORK = 1.2e5
 # The work per point of copying a partition, which is charged with each descent.
 _COPY_WORK = 8
 # The work of a brief descent, in passes. Its first round pays for new statistics too.
-_BRIEF_PASSES = 3.5
+BRIEF_PASSES = 3.5
 # Labels are renumbered in blocks, since NumPy widens an index array to 64 bits, which would take much memory.
 _POINTS_PER_BLOCK = 1 << 14
 
@@ -45,9 +45,9 @@ class Operators:
         """Descend as `descend` does, but without confirming convergence on all points."""
         self._run(partition, self.limit, tolerance)
 
-    def descend_briefly(self, partition: Partition, tolerance: float) -> None:
+    def descend_briefly(self, partition: Partition, tolerance: float, passes: float = BRIEF_PASSES) -> None:
         """Descend roughly for a few passes, whatever the limit is."""
-        work = _BRIEF_PASSES * len(partition.labels) * self.points.scan_work(partition.n_clusters)
+        work = passes * len(partition.labels) * self.points.scan_work(partition.n_clusters)
         self._run(partition, self.counter.spent + work, tolerance)
 
     def recompute(self, partition: Partition) -> None:
