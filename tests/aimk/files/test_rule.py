@@ -213,7 +213,8 @@ def test_parquet_says_what_is_an_index_or_a_categorical():
 @pytest.mark.parametrize("suffix", [".csv", ".parquet", ".xlsx", ".jsonl"])
 def test_arrows_views_are_read_and_written_back(suffix):
     views = pa.array(WORDS, pa.string_view())
-    columns = {"s": views, "b": views.cast(pa.binary_view()), "r": pa.StructArray.from_arrays([views], ["t"])}
+    binary = pa.array([word.encode() for word in WORDS], pa.binary_view())
+    columns = {"s": views, "b": binary, "r": pa.StructArray.from_arrays([views], ["t"])}
     table = pa.table({**FRAME, **columns})
     try:
         content = written(lambda stream: pyarrow.parquet.write_table(table, stream))
