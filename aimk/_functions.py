@@ -1,5 +1,6 @@
 """The public functions."""
 
+from importlib import import_module
 from typing import Any
 
 from aimk._analysis import Analysis
@@ -16,6 +17,10 @@ from aimk._paper import (
 )
 from aimk._progress import showing_progress
 from aimk._types import Floats, Ints
+
+# It imports the search. If an import named it, the bench would take each method that uses AIMK to depend
+# on that, and compute it anew after each edit there. The bench still notices a method that really loads it.
+_BY_BLOCKS = "aimk._blocks"
 
 
 def aimk_centers(
@@ -66,10 +71,10 @@ def aimk_centers(
     [1, 5]
     """
     if is_dask_collection(X) and sample_size is not None:
-        from aimk._blocks import blocks_of, start_by_blocks  # Imported late, as most programs never need it.
-
+        by_blocks = import_module(_BY_BLOCKS)
         with showing_progress(verbose):
-            return start_by_blocks(blocks_of(X), n_clusters, lam, threshold, sample_size, random_state)
+            blocks = by_blocks.blocks_of(X)
+            return by_blocks.start_by_blocks(blocks, n_clusters, lam, threshold, sample_size, random_state)
     X = checked_matrix(X)
     check_spread(X)
     with showing_progress(verbose):
