@@ -38,8 +38,6 @@ _ROUGH_EFFORT = 0.2
 _REDRAW_BELOW = 0.5
 # The search's budget follows the size of its data. On a coreset it gets up to this many times as much.
 _MOST_EXTRA_EFFORT = 3.0
-# The defaults of KMeans.
-_MAX_ITER, _TOL = 300, 1e-4
 
 
 def _draw_size(n_clusters: int, n_features: int) -> int:
@@ -86,8 +84,7 @@ def _guided_coreset(blocks: Blocks, survey: Survey, draw: Draw, settings: Settin
 
 
 def _lloyd(blocks: Blocks, centers: Floats, settings: Settings, log: Log) -> Descent:
-    max_iter = _MAX_ITER if settings.max_iter == "auto" else int(settings.max_iter)
-    return run_lloyd(blocks, centers, max_iter, _TOL if settings.tol == "auto" else float(settings.tol), log)
+    return run_lloyd(blocks, centers, settings.lloyd_max_iter, settings.lloyd_tol, log)
 
 
 def _labelled(blocks: Blocks, descent: Descent, compute_labels: bool) -> Fit:

@@ -12,8 +12,8 @@ from aimk._fit.unrefined import paper_initialisations
 from aimk._kmeans import run_lloyd
 from aimk._types import Floats, Matrix
 
-# The defaults of KMeans.
-_MAX_ITER, _TOL, _RANDOM_RESTARTS = 300, 1e-4, 10
+# The default of KMeans.
+_RANDOM_RESTARTS = 10
 # An SSE must be below this share of another to be lower by more than rounding.
 _CLEARLY_LOWER = 1 - 1e-12
 
@@ -34,10 +34,7 @@ def _initialisations(X: Matrix, weights: Floats | None, settings: Settings) -> I
 
 
 def _fit_from(start: Initialisation, X: Matrix, weights: Floats | None, settings: Settings, log: Log) -> Fit:
-    max_iter = _MAX_ITER if settings.max_iter == "auto" else int(settings.max_iter)
-    # The paper's k-means has no tolerance, and a `max_iter` alone must not bring one in.
-    usual_tol = 0.0 if settings.starts_from_aimk and not settings.refine else _TOL
-    tol = usual_tol if settings.tol == "auto" else float(settings.tol)
+    max_iter, tol = settings.lloyd_max_iter, settings.lloyd_tol
     (centers, labels, sse, n_iter), relocated = run_lloyd(X, weights, start.centers, max_iter, tol, log)
     n_used = int(np.count_nonzero(np.bincount(labels)))
     return Fit(centers, labels, sse, n_iter, start.lam, start.rows, n_used, relocated=tuple(relocated))

@@ -7,6 +7,9 @@ import numpy as np
 from aimk._paper import Lambda, SampleSize, Seed
 from aimk._types import Floats, Ints, Matrix
 
+# The defaults of KMeans.
+_MAX_ITER, _TOL = 300, 1e-4
+
 
 class Settings(NamedTuple):
     """The parameters of `AIMKMeans`, which documents them."""
@@ -36,6 +39,17 @@ class Settings(NamedTuple):
     def has_stopping_rule(self) -> bool:
         """Whether the caller has said when Lloyd's algorithm is to stop."""
         return self.max_iter != "auto" or self.tol != "auto"
+
+    @property
+    def lloyd_max_iter(self) -> int:
+        return _MAX_ITER if self.max_iter == "auto" else int(self.max_iter)
+
+    @property
+    def lloyd_tol(self) -> float:
+        if self.tol != "auto":
+            return float(self.tol)
+        # The paper's k-means has no tolerance, and a `max_iter` alone must not bring one in.
+        return 0.0 if self.starts_from_aimk and not self.refine else _TOL
 
 
 class Initialisation(NamedTuple):
